@@ -1,0 +1,1 @@
+"""Follow up safety instrumented functions from a plant's own maintenance records."""

@@ -1,0 +1,3 @@
+from silwatch.cli.app import main
+
+main()

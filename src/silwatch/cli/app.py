@@ -1,0 +1,61 @@
+"""The `silwatch` command. Each subcommand imports its numerical libraries only when it runs."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from silwatch._version import __version__
+from silwatch.cli.common import reports_errors
+
+# Each is a module of this package with a function of the same name, or with a Typer `app`.
+COMMANDS = {
+    "Get started": ("demo", "init", "check"),
+    "Follow up a plant": ("assess", "plan", "serve", "journal"),
+    "Calculate": ("rate", "prior", "pfd", "simulate"),
+    "Study failures": ("life", "factors", "modify"),
+}
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"silwatch {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Are my safety functions still good enough, and how often should I test them?
+
+    Start with: silwatch demo
+    """
+
+
+for _panel, _names in COMMANDS.items():
+    for _name in _names:
+        if importlib.util.find_spec(f"silwatch.cli.{_name}") is None:
+            continue
+        _module = importlib.import_module(f"silwatch.cli.{_name}")
+        if hasattr(_module, "app"):
+            app.add_typer(_module.app, name=_name, rich_help_panel=_panel)
+        else:
+            app.command(_name, rich_help_panel=_panel)(reports_errors(getattr(_module, _name)))
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page lacks λ and many a tag's letters
+    app(prog_name="silwatch")

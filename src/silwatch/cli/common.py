@@ -1,0 +1,87 @@
+"""What all commands share: `--json`, errors without tracebacks, and options that carry units."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import functools
+import json
+import sys
+from collections.abc import Callable, Iterator
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, ParamSpec, TypeVar
+
+import typer
+
+from silwatch.errors import InputError, refuse
+from silwatch.report.console import console, printable
+from silwatch.serialise import to_plain
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+PlantPath = Annotated[
+    Path, typer.Argument(metavar="PLANT", help="A folder of tables, a workbook, or a groups table.")
+]
+AsOf = Annotated[
+    str | None,
+    typer.Option("--as-of", metavar="DATE", help="Last day to count, as 2026-12-31. Default: today."),
+]
+Start = Annotated[
+    str | None,
+    typer.Option("--from", metavar="DATE", help="First day to count: where the records begin."),
+]
+
+
+def print_json(result: object) -> None:
+    """Print a result as one JSON document, in ASCII so that no console can garble it."""
+    plain = to_plain(result)
+    sys.stdout.write(json.dumps(plain, indent=2 if sys.stdout.isatty() else None, allow_nan=False) + "\n")
+
+
+def reports_errors(command: Callable[P, None]) -> Callable[P, None]:
+    """Turn an `InputError` into messages on standard error and exit status 2."""
+
+    @functools.wraps(command)
+    def run(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            command(*args, **kwargs)
+        except InputError as error:
+            for problem in error.problems:
+                print(f"Error: {printable(str(problem))}", file=sys.stderr)
+            if kwargs.get("as_json"):
+                print_json({"errors": error.problems})
+            raise typer.Exit(2) from None
+
+    return run
+
+
+def parsed(parse: Callable[[str], T], text: str, flag: str) -> T:
+    """Parse an option's text; an error names the flag and the value."""
+    try:
+        return parse(text)
+    except InputError as error:
+        placed = (dataclasses.replace(problem, column=flag, value=text) for problem in error.problems)
+        raise InputError(*placed) from None
+
+
+def optional(parse: Callable[[str], T], text: str | None, flag: str) -> T | None:
+    """As `parsed`, for an option that may be left out."""
+    return None if text is None else parsed(parse, text, flag)
+
+
+def parse_date(text: str) -> date:
+    """A date on the command line, which is always year first."""
+    try:
+        return date.fromisoformat(text.strip())
+    except ValueError:
+        raise refuse("This is not a date.", "Write it year first, like 2026-12-31.") from None
+
+
+@contextlib.contextmanager
+def working(message: str) -> Iterator[Any]:
+    """Show a spinner on standard error while long work runs, if that is a terminal."""
+    with console(stderr=True).status(message) if sys.stderr.isatty() else contextlib.nullcontext() as status:
+        yield status

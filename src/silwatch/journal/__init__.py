@@ -1,0 +1,1 @@
+"""What people decided, kept append-only in SQLite."""

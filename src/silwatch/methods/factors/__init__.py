@@ -1,0 +1,1 @@
+"""Lifetimes and the factors that influence them."""

@@ -1,0 +1,1 @@
+"""The plant's tables, their checks, classification and hours."""

@@ -1,0 +1,61 @@
+"""What people have decided about a plant: the journal's entries that are in force."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+_REVIEWED_COLUMNS = ("tag", "date", "mode", "detection", "cause", "description", "stated_class")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ruling:
+    """A decision on the notification `key`. It holds while the notification has this `fingerprint`.
+
+    `failure_class` (DU, DD, SD, SU, safe, none) goes with `classify`, and `into`, the key of the
+    notification that stands for the failure, with `merge`.
+    """
+
+    entry: int
+    key: str
+    fingerprint: str
+    action: Literal["classify", "exclude", "merge"]
+    failure_class: str | None = None
+    into: str | None = None
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adoption:
+    """An interval that is a group's current one from the day `effective`."""
+
+    entry: int
+    group: str
+    months: float
+    effective: date
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """Rulings and adoptions that have not been undone, oldest first; the latest on an item holds."""
+
+    rulings: tuple[Ruling, ...] = ()
+    adoptions: tuple[Adoption, ...] = ()
+    last_entry: int = 0
+
+
+def fingerprint(notification: Mapping[str, Any]) -> str:
+    """A digest of what a reviewer judges in a notification. Journals store it: it must never change.
+
+    Status is left out, since closing a notification says nothing new about the failure. Letter case
+    and spacing are too, since they differ between forms of the same export.
+    """
+    cells = [" ".join(str(notification[name] or "").casefold().split()) for name in _REVIEWED_COLUMNS]
+    return hashlib.sha256(json.dumps(cells).encode()).hexdigest()

@@ -1,0 +1,105 @@
+"""A plant whose tables have passed their checks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from silwatch.plant.findings import Finding, SourceRow
+from silwatch.plant.settings import Settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group:
+    """A row of the groups table. `failures` and `hours` are set for a group known by totals alone."""
+
+    name: str
+    design_rate: float
+    design_interval_hours: float
+    current_interval_hours: float
+    conservative_rate: float | None = None
+    dangerous_modes: tuple[str, ...] = ()
+    beta: float | None = None
+    beta_d: float | None = None
+    dd_rate: float = 0.0
+    mttr_hours: float = 0.0
+    mrt_hours: float = 0.0
+    partial_interval_hours: float | None = None
+    partial_coverage: float = 0.0
+    proof_coverage: float = 1.0
+    overhaul_hours: float | None = None
+    weibull_shape: float = 1.0
+    test_hours: float | None = None
+    failure_fraction_limit: float | None = None
+    failures: int | None = None
+    hours: float | None = None
+    source: SourceRow | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class VotedTags:
+    """A subsystem of a function. Channels hold `tag_id`s: row numbers of `Plant.equipment`.
+
+    `beta` and `beta_d` are resolved: the functions table's value, else the largest of the tags' groups.
+    """
+
+    name: str
+    required: int
+    channels: tuple[tuple[int, ...], ...]
+    beta: float
+    beta_d: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Function:
+    """A safety function. It meets its target when its PFD is below `pfd_target`."""
+
+    name: str
+    subsystems: tuple[VotedTags, ...]
+    groups: tuple[str, ...]
+    pfd_target: float | None
+    required_sil: int | None = None
+    design_demand_rate: float | None = None
+    source: SourceRow | None = None
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that was read, named relative to the plant."""
+
+    name: str
+    sha256: str
+    size_bytes: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plant:
+    """The checked tables. Every frame has all its columns, and `file` and `row`, even when it is empty.
+
+    equipment  tag_id (UInt32, its row number), tag, group, in_service, out_of_service,
+               test_interval (hours, null for the group's), and the factor columns
+    failures   one row per notification: key (stable across exports), id, tag, tag_id and group (null
+               outside the register), date, mode, detection, cause, description, status, exclude_reason
+               (all as written), mode_code (ISO 14224 or null), cancelled, stated_class,
+               file_class (DU, DD, safe, unclassified or excluded) and file_basis (why)
+    tests      tag_id, date, proof (false for a partial test), failed (null if no result is given);
+               sorted by tag_id and date, registered tags only
+    demands    function, date, spurious, failed
+    sources    the columns of the sources table; `group` is spelled as in `groups`, `kind` in lower case
+    """
+
+    name: str
+    groups: Mapping[str, Group]
+    equipment: pl.DataFrame
+    failures: pl.DataFrame
+    tests: pl.DataFrame
+    functions: Mapping[str, Function]
+    demands: pl.DataFrame
+    sources: pl.DataFrame
+    settings: Settings
+    findings: tuple[Finding, ...] = ()
+    files: tuple[InputFile, ...] = ()
+    journal_path: Path | None = None

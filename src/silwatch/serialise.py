@@ -1,0 +1,41 @@
+"""Results as plain JSON values."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import functools
+import math
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+# Metadata for a dataclass field that stays out of JSON: `field(metadata=INTERNAL)`.
+INTERNAL: Mapping[str, bool] = {"internal": True}
+
+
+def to_plain(value: Any) -> Any:
+    """Dataclasses become objects, dates ISO text, and numbers that are not finite `None`."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, list | tuple):
+        return [to_plain(item) for item in value]
+    if dataclasses.is_dataclass(value):
+        kind: type = type(value)
+        return {name: to_plain(getattr(value, name)) for name in _public_fields(kind)}
+    if isinstance(value, Mapping):
+        return {str(key): to_plain(item) for key, item in value.items()}
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, PurePath):
+        return str(value)
+    if hasattr(value, "tolist"):  # NumPy, without importing it
+        return to_plain(value.tolist())
+    raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+@functools.cache
+def _public_fields(kind: type) -> tuple[str, ...]:
+    return tuple(field.name for field in dataclasses.fields(kind) if not field.metadata.get("internal"))

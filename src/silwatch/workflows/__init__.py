@@ -1,0 +1,1 @@
+"""Workflows join a plant to the methods."""

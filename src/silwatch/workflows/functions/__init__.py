@@ -1,0 +1,1 @@
+"""Safety functions: from a plant's tables to PFD verdicts."""

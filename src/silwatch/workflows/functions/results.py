@@ -1,0 +1,70 @@
+"""The verdict on a safety function. Field names are the keys of its JSON."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubsystemResult:
+    """`channels` holds tags; `share` is the subsystem's part of the summed actual PFDs."""
+
+    subsystem: str
+    voting: str
+    beta: float
+    channels: tuple[tuple[str, ...], ...]
+    groups: tuple[str, ...]
+    pfd_design: float
+    pfd_actual: float
+    pfd_recommended: float
+    share: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FunctionUncertainty:
+    """The spread of the actual PFD over the groups' rates. `sil_bands[n]` is the probability of band n."""
+
+    mean: float
+    p05: float
+    p50: float
+    p70: float
+    p95: float
+    sil_bands: tuple[float, ...]
+    sampling_error: float
+    draws: int
+    driver: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AsOperated:
+    """The PFD that follows from the recorded test dates, from `start` to the assessment's date."""
+
+    start: date
+    pfd_avg: float
+    pfd_peak: float
+    pfd_today: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FunctionResult:
+    """Design: design rates and intervals. Actual: updated rates, current intervals.
+    Recommended: updated rates, recommended intervals.
+
+    `basis` says in words what span the actual PFD is the average of. Without a target the verdict is None.
+    """
+
+    function: str
+    pfd_target: float | None
+    required_sil: int | None
+    pfd_design: float
+    pfd_actual: float
+    pfd_recommended: float
+    sil_band: int
+    meets_target: bool | None
+    probability_meets_target: float | None
+    basis: str
+    first_miss: date | None
+    uncertainty: FunctionUncertainty
+    as_operated: AsOperated | None
+    subsystems: tuple[SubsystemResult, ...]
