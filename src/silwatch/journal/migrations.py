@@ -1,0 +1,66 @@
+"""The journal's format, as numbered steps. A released step never changes: add another.
+
+A step may add tables, columns and indexes. It may not alter a recorded entry, whose digest would then fail.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+
+APPLICATION_ID = int.from_bytes(b"SILW", "big")
+
+
+def _append_only(table: str, key: str) -> tuple[str, ...]:
+    refusal = "BEGIN SELECT RAISE(ABORT, 'The journal is append-only'); END"
+    return (
+        f"CREATE TRIGGER {table}_no_update BEFORE UPDATE ON {table} {refusal}",
+        f"CREATE TRIGGER {table}_no_delete BEFORE DELETE ON {table} {refusal}",
+        # INSERT OR REPLACE deletes a row without firing the trigger above.
+        f"CREATE TRIGGER {table}_no_replace BEFORE INSERT ON {table}"
+        f" WHEN NEW.{key} <= (SELECT max({key}) FROM {table}) {refusal}",
+    )
+
+
+_VERSION_1 = (
+    """CREATE TABLE entries (
+    number INTEGER PRIMARY KEY,
+    batch INTEGER NOT NULL,
+    recorded_at TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    name TEXT NOT NULL CHECK (name <> ''),
+    reason TEXT NOT NULL CHECK (reason <> ''),
+    details TEXT NOT NULL,
+    undoes INTEGER REFERENCES entries (number),
+    silwatch_version TEXT NOT NULL,
+    digest TEXT NOT NULL
+)""",
+    """CREATE TABLE documents (
+    entry INTEGER PRIMARY KEY REFERENCES entries (number),
+    content TEXT NOT NULL
+)""",
+    *_append_only("entries", "number"),
+    *_append_only("documents", "entry"),
+)
+
+# Step n takes a journal from version n - 1 to version n.
+STEPS: list[tuple[str, ...]] = [_VERSION_1]
+
+
+def latest_version() -> int:
+    """The version that this release writes."""
+    return len(STEPS)
+
+
+def stored_version(connection: sqlite3.Connection) -> int:
+    """The version of an open journal; 0 for one that is still empty."""
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    """Apply the missing steps, inside the caller's transaction."""
+    for version in range(stored_version(connection) + 1, latest_version() + 1):
+        for statement in STEPS[version - 1]:
+            connection.execute(statement)
+        connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        connection.execute(f"PRAGMA user_version = {version}")
