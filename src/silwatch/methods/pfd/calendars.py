@@ -1,0 +1,159 @@
+"""When a component's failures are revealed, and the hazard that it hides in between.
+
+Hazards here are those of a rate of 1 per hour; multiply by rate^shape.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from silwatch.methods.pfd.system import SAME_TIME, Component
+
+Floats = NDArray[np.float64]
+
+
+class Timing(NamedTuple):
+    """All of a component that shapes its calendar; its rates do not."""
+
+    shape: float
+    interval_hours: float
+    partial_interval_hours: float | None
+    partial_coverage: float
+    proof_coverage: float
+    overhaul_hours: float | None
+    offset_hours: float
+    age_hours: float
+    mrt_hours: float
+
+
+class Share(NamedTuple):
+    """A fraction of the failures, and the sorted times at which it is revealed."""
+
+    fraction: float
+    times: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """The life of one component. No failure of a share is older than its first time.
+
+    `renewals` are the times at which the component is new. There is no hazard before the first, unless
+    the rate is constant.
+    """
+
+    shares: tuple[Share, ...]
+    renewals: Floats
+    proof_tests: Floats
+    shape: float = 1.0
+    mrt_hours: float = 0.0
+
+    def events(self) -> list[Floats]:
+        """The times at which the hidden hazard jumps or bends, and those of the proof tests."""
+        times = [share.times for share in self.shares]
+        repaired = [tests + self.mrt_hours for tests in times] if self.mrt_hours else []
+        return [*times, *repaired, self.renewals, self.proof_tests]
+
+    def cleared(self, times: Floats) -> list[Floats]:
+        """Per share, the last test whose repairs are done at each time. Later failures are still there."""
+        tested = times - self.mrt_hours if self.mrt_hours else times
+        return [tests[tests[1:].searchsorted(tested)] for _, tests in self.shares]
+
+    def ages(self, times: Floats, *, inside: Floats) -> tuple[Floats, Floats]:
+        """The age at each time, and the hazard of earlier lives. `inside` is a time in the same life."""
+        life = np.maximum(self.renewals.searchsorted(inside) - 1, 0)
+        earlier = np.concatenate(([0.0], np.cumsum(np.diff(self.renewals) ** self.shape)))
+        age = times - self.renewals[life]
+        return np.where(age > SAME_TIME * np.abs(times), age, 0.0), earlier[life]
+
+    def hazard_between(self, start: Floats, end: Floats) -> Floats:
+        """The hazard from each start to its end."""
+        if self.shape == 1:
+            return end - start
+        first_age, first_earlier = self.ages(start, inside=start)
+        last_age, last_earlier = self.ages(end, inside=end)
+        return np.maximum(last_age**self.shape - first_age**self.shape + (last_earlier - first_earlier), 0.0)
+
+    def hidden_hazard(self, starts: Floats, middles: Floats, offsets: Floats) -> Floats:
+        """h(t) = Σ share · (H(t) − H(last test that reveals the share)), at starts[i] + offsets[i, j].
+
+        No event lies between a start and its times; its middle is a time safely inside that stretch.
+        """
+        cleared = zip(self.shares, self.cleared(middles), strict=True)
+        if self.shape == 1:
+            lags = [share.fraction * (starts - last) for share, last in cleared]
+            return sum(lags[1:], lags[0])[:, None] + offsets
+        age, earlier = self.ages(starts, inside=middles)
+        at_start = age**self.shape
+        standing = np.zeros_like(starts)
+        for share, last in cleared:
+            # A test at an overhaul belongs to the new life, so that no large terms have to cancel.
+            last_age, last_earlier = self.ages(last, inside=np.nextafter(last, math.inf))
+            standing += share.fraction * (at_start - last_age**self.shape + (earlier - last_earlier))
+        growth = (age[:, None] + offsets) ** self.shape - at_start[:, None]
+        return np.maximum(standing[:, None] + growth, 0.0)
+
+    def hazard_rate(self, starts: Floats, middles: Floats, offsets: Floats) -> Floats:
+        """The hazard rate at the same times as `hidden_hazard`; offsets are above zero."""
+        if self.shape == 1:
+            return np.ones_like(offsets)
+        age, _ = self.ages(starts, inside=middles)
+        exists = middles > self.renewals[0]
+        return self.shape * (age[:, None] + offsets) ** (self.shape - 1) * exists[:, None]
+
+
+def timing_of(c: Component) -> Timing:
+    return Timing(
+        c.shape,
+        c.interval_hours,
+        c.partial_interval_hours,
+        c.partial_coverage,
+        c.proof_coverage,
+        c.overhaul_hours,
+        c.offset_hours,
+        c.age_hours,
+        c.mrt_hours,
+    )
+
+
+def planned_calendar(timing: Timing, *, span_hours: float) -> Calendar:
+    """The calendar of tests that are all on time, from before time 0 to `span_hours`."""
+    new = -timing.age_hours
+
+    def every(period: float | None, phase: float, start: float) -> Floats:
+        if period is None:
+            return np.empty(0)
+        phase %= period
+        first, last = math.floor((start - phase) / period) - 1, math.floor((span_hours - phase) / period)
+        return phase + period * np.arange(first, last + 1)
+
+    start = -timing.mrt_hours
+    overhauls = every(timing.overhaul_hours, new, start if timing.shape == 1 else min(start, new))
+    proofs = merged(overhauls, every(timing.interval_hours, timing.offset_hours, start))
+    partials = merged(proofs, every(timing.partial_interval_hours, timing.offset_hours, start))
+    if timing.overhaul_hours is None:
+        renewals = np.array([new])
+        overhauls = np.array([new])
+    else:
+        renewals = overhauls[overhauls > new - timing.overhaul_hours / 2]
+    shares = shares_of(timing.partial_coverage, timing.proof_coverage, (partials, proofs, overhauls))
+    return Calendar(shares, renewals, proofs, timing.shape, timing.mrt_hours)
+
+
+def shares_of(partial_coverage: float, proof_coverage: float, times: tuple[Floats, ...]) -> tuple[Share, ...]:
+    """The shares that exist, from the times of partial tests, proof tests and overhauls."""
+    fractions = (partial_coverage, proof_coverage - partial_coverage, 1 - proof_coverage)
+    return tuple(Share(*share) for share in zip(fractions, times, strict=True) if share[0] > 0)
+
+
+def merged(first: Floats, second: Floats) -> Floats:
+    """Two sorted arrays of times as one."""
+    if not (first.size and second.size):
+        return first if first.size else second
+    times = np.concatenate((first, second))
+    times.sort()
+    return times

@@ -1,0 +1,114 @@
+"""The exact probability of failure on demand: PFD(t), integrated between tests to 1e-8 relative.
+
+The model is described in `system.py`. It joins the ageing and partial tests of Wu, Zhang, Lundteigen, Liu
+and Zheng (section 3) to voting, common cause, imperfect tests and repair times, with no approximation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from silwatch.errors import refuse, suggestion
+from silwatch.methods.pfd.bands import LOWER_LIMITS, sil_band
+from silwatch.methods.pfd.calendars import Floats
+from silwatch.methods.pfd.integrand import lay_out
+from silwatch.methods.pfd.quadrature import Grid, segment_edges, time_below
+from silwatch.methods.pfd.system import System, check_system
+
+
+@dataclass(frozen=True)
+class IntervalPfd:
+    """The average over one proof-test interval."""
+
+    start_hours: float
+    end_hours: float
+    pfd_avg: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class PfdResult:
+    """`intervals` follow the longest proof-test interval, and `first_miss` is the first not below target.
+
+    `peak` is the highest PFD(t), `time_in_bands[n]` the share of the time that PFD(t) spends in the band
+    of SIL n, and `subsystems` holds each subsystem's own average.
+    """
+
+    pfd_avg: float
+    sil_band: int
+    intervals: tuple[IntervalPfd, ...]
+    peak: float
+    time_in_bands: tuple[float, ...]
+    first_miss: IntervalPfd | None
+    subsystems: tuple[float, ...]
+
+
+def exact_pfd(system: System, *, target: float | None = None) -> PfdResult:
+    """PFDavg over the system's span, and how the PFD runs within it."""
+    check_system(system)
+    if target is not None and not 0 < target <= 1:
+        raise refuse(f"The PFD target must be above 0 and at most 1, not {target:g}.")
+    average, subsystems = lay_out(system).averages()
+    detailed = lay_out(system, detail=12)
+    grid, values = detailed.grid, detailed.values()
+    intervals = interval_averages(system, grid, values)
+    below = [1.0, *(time_below(grid, values, limit) / grid.edges[-1].item() for limit in LOWER_LIMITS), 0.0]
+    return PfdResult(
+        pfd_avg=average,
+        sil_band=sil_band(average),
+        intervals=intervals,
+        peak=float(values.max()),
+        time_in_bands=tuple(round(max(upper - lower, 0.0), 10) for upper, lower in pairwise(below)),
+        first_miss=next((i for i in intervals if target is not None and i.pfd_avg >= target), None),
+        subsystems=subsystems,
+    )
+
+
+def average_pfd(system: System) -> float:
+    """PFDavg alone."""
+    check_system(system)
+    return lay_out(system).averages()[0]
+
+
+def pfd_curve(system: System) -> tuple[Floats, Floats]:
+    """Hours and PFD(t) over the span, for a plot. Both sides of each jump are there."""
+    check_system(system)
+    segments = len(lay_out(system).grid.edges) - 1
+    return lay_out(system, detail=max(1, min(24, 600 // segments))).curve()
+
+
+def pfd_draws(system: System, *, scales: Mapping[str, ArrayLike]) -> Floats:
+    """PFDavg for each draw, as exact as `average_pfd` and in bounded memory.
+
+    A scale multiplies the DU cumulative hazard of the components with that `source`: to multiply a
+    Weibull rate by k, give k^shape.
+    """
+    check_system(system)
+    arrays = {source: np.asarray(scale, dtype=float) for source, scale in scales.items()}
+    known = {component.source for component in system.components}
+    for source, scale in arrays.items():
+        if source not in known:
+            raise refuse(f"No component has the source '{source}'.", suggestion(source, known).strip())
+        if not np.all(np.isfinite(scale) & (scale >= 0)):
+            raise refuse("A scale must be zero or more, and finite.")
+    shapes = {scale.shape for scale in arrays.values()}
+    if len(shapes) != 1 or len(shape := shapes.pop()) != 1:
+        raise refuse("The scales must be one or more lists of the same length.")
+    largest = {source: float(scale.max(initial=0.0)) for source, scale in arrays.items()}
+    return lay_out(system, largest=largest).draws(arrays, shape[0])
+
+
+def interval_averages(system: System, grid: Grid, values: Floats) -> tuple[IntervalPfd, ...]:
+    """The averages between the proof tests and overhauls of the first component with the longest interval."""
+    lead = max(system.components, key=lambda component: component.interval_hours)
+    span = float(grid.edges[-1])
+    calendars = [(lead.interval_hours, lead.offset_hours), (lead.overhaul_hours, -lead.age_hours)]
+    tests = [phase % period + period * np.arange(span // period + 1) for period, phase in calendars if period]
+    edges = segment_edges(tests, start=0.0, end=span)
+    integrals = np.bincount(edges.searchsorted(grid.middles) - 1, (values * grid.weights).sum(axis=1))
+    averages = np.minimum(integrals / np.diff(edges), 1.0)
+    return tuple(map(IntervalPfd, edges[:-1].tolist(), edges[1:].tolist(), averages.tolist()))

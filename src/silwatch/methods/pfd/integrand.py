@@ -1,0 +1,142 @@
+"""A system laid out in time: its calendars, a grid between their events, and PFD(t) on that grid."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from silwatch.methods.pfd.calendars import Calendar, Floats, Timing, planned_calendar, timing_of
+from silwatch.methods.pfd.common_cause import Channel, Item, Scales
+from silwatch.methods.pfd.quadrature import Grid, Rule, choose_rule, make_grid, segment_edges
+from silwatch.methods.pfd.system import Subsystem, System, span_hours
+from silwatch.methods.pfd.voting import in_series, subsystem_pfd
+
+# Numbers that one array of nodes by draws may hold: small enough to stay in the processor's cache.
+_BLOCK = 1 << 15
+# A timeline with more segments is not kept for the next system, which bounds the memory held.
+_KEPT_SEGMENTS = 400
+
+
+class Voted(NamedTuple):
+    """A subsystem, with a calendar for each of its components."""
+
+    subsystem: Subsystem
+    channels: Sequence[Channel]
+
+
+class Timeline:
+    """The segments between the events of some calendars, and the grids made for them so far."""
+
+    def __init__(self, calendars: Sequence[Calendar], *, start: float, end: float) -> None:
+        self.calendars = calendars
+        self.edges = segment_edges([t for c in calendars for t in c.events()], start=start, end=end)
+        self.longest_hours = float((self.edges[1:] - self.edges[:-1]).max())
+        self.steps = {calendar: self._largest_step(calendar) for calendar in calendars}
+        self.shapes = {calendar.shape for calendar in calendars} - {1.0}
+        self._grids: dict[tuple[Rule, bool], Grid] = {}
+
+    def grid(self, rule: Rule, *, ends: bool) -> Grid:
+        if (rule, ends) not in self._grids:
+            if len(self._grids) > 3:
+                self._grids = {}
+            self._grids[rule, ends] = grid = make_grid(self.edges, rule, self.calendars, ends=ends)
+            return grid
+        return self._grids[rule, ends]
+
+    def _largest_step(self, calendar: Calendar) -> float:
+        """The hazard that the calendar adds in the longest segment, where it adds it fastest."""
+        if calendar.shape == 1:
+            return self.longest_hours
+        if calendar.shape < 1:
+            return float(self.longest_hours**calendar.shape)
+        oldest = float(np.diff(calendar.renewals, append=self.edges[-1]).max())
+        return float(calendar.shape * oldest ** (calendar.shape - 1) * self.longest_hours)
+
+
+@dataclass(frozen=True, eq=False)
+class Integrand:
+    """PFD(t) of subsystems in series, at the nodes of `grid`."""
+
+    parts: Sequence[Voted]
+    grid: Grid
+
+    def subsystems(self, scales: Scales) -> list[Floats]:
+        """Per subsystem, a row for each node and a column for each draw."""
+        return [subsystem_pfd(*part, self.grid, scales) for part in self.parts]
+
+    def values(self) -> Floats:
+        """The system's PFD, in the shape of the grid."""
+        return in_series(self.subsystems({})).reshape(self.grid.offsets.shape)
+
+    def averages(self) -> tuple[float, tuple[float, ...]]:
+        """The system's average, and each subsystem's own."""
+        subsystems, weights = self.subsystems({}), self.grid.mean_weights
+        own = tuple(min((weights @ pfd).item(), 1.0) for pfd in subsystems)
+        return min((weights @ in_series(subsystems)).item(), 1.0), own
+
+    def draws(self, scales: Scales, count: int) -> Floats:
+        """The system's average for each of `count` draws, a block at a time."""
+        averages = np.empty(count)
+        step = max(_BLOCK // self.grid.offsets.size, 1)
+        for first in range(0, count, step):
+            block = {source: scale[first : first + step] for source, scale in scales.items()}
+            averages[first : first + step] = self.grid.mean_weights @ in_series(self.subsystems(block))
+        return np.minimum(averages, 1.0, out=averages)
+
+    def curve(self) -> tuple[Floats, Floats]:
+        """Hours and PFD at every node. With ends, both sides of each jump share their time."""
+        grid = self.grid
+        hours = np.maximum.accumulate((grid.starts[:, None] + grid.offsets).ravel())
+        return hours, self.values().ravel()
+
+
+def lay_out(system: System, *, largest: Mapping[str, float] | None = None, detail: int = 0) -> Integrand:
+    """The integrand of a system whose tests are on time. See `integrand_on` for the options."""
+    timings = {id(component): timing_of(component) for component in system.components}
+    key = (frozenset(timings.values()), span_hours(system))
+    shortest = min(t.partial_interval_hours or t.interval_hours for t in key[0])
+    planner = _kept_timeline if key[1] / shortest <= _KEPT_SEGMENTS else _timeline
+    calendars, timeline = planner(*key)
+    parts = [
+        Voted(s, [[Item(c, calendars[timings[id(c)]]) for c in channel] for channel in s.channels])
+        for s in system.subsystems
+    ]
+    return integrand_on(timeline, parts, largest=largest, detail=detail)
+
+
+def integrand_on(
+    timeline: Timeline,
+    parts: Sequence[Voted],
+    *,
+    largest: Mapping[str, float] | None = None,
+    detail: int = 0,
+    ends: bool = False,
+) -> Integrand:
+    """Choose nodes that are accurate for scales up to the `largest` of each source.
+
+    With `detail`, each piece gets at least that many nodes, and its ends.
+    """
+    hazard, failures, scales = 0.0, 1, largest or {}
+    for subsystem, channels in parts:
+        failures = max(failures, len(channels) - subsystem.required + 1)
+        for channel in channels:
+            for c, calendar in channel:
+                hazard += c.rate**c.shape * timeline.steps[calendar] * scales.get(c.source, 1.0)
+    rule = choose_rule(
+        failures=failures, hazard=hazard, longest_hours=timeline.longest_hours, shapes=timeline.shapes
+    )
+    if detail > rule.nodes:
+        rule = rule._replace(nodes=detail)
+    return Integrand(parts, timeline.grid(rule, ends=ends or detail > 0))
+
+
+def _timeline(timings: frozenset[Timing], span: float) -> tuple[dict[Timing, Calendar], Timeline]:
+    calendars = {timing: planned_calendar(timing, span_hours=span) for timing in timings}
+    return calendars, Timeline(list(calendars.values()), start=0.0, end=span)
+
+
+_kept_timeline = functools.lru_cache(maxsize=512)(_timeline)
