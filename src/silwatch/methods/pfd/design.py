@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from silwatch.errors import InputError, Problem, refuse
 from silwatch.methods.distributions import Distribution, Floats, checked, parse_positive, parse_uncertain
@@ -60,6 +63,19 @@ class Design:
         """Whether the failure rate of any channel changes with age."""
         return any(shape != 1 for shape in self.by_channel("shape"))
 
+    @property
+    def stated_horizon_hours(self) -> Any:
+        """The horizon in hours, however it was given, or `None`."""
+        if self.horizon_intervals is None:
+            return self.horizon_hours
+        return self.horizon_intervals * functools.reduce(np.maximum, self.by_channel("interval_hours"))
+
+    @property
+    def span_hours(self) -> Any:
+        """What a published formula averages over: the horizon, the overhaul interval or one interval."""
+        choices = (self.stated_horizon_hours, self.overhaul_hours, self.interval_hours)
+        return next(hours for hours in choices if hours is not None)
+
     def by_channel(self, field: str) -> tuple[Any, ...]:
         """The field's value for each channel."""
         return self.unlike.get(field, (getattr(self, field),) * self.channels)
@@ -71,6 +87,17 @@ class Design:
         unlike = {field: each for field, each in self.unlike.items() if field not in values}
         uncertain = {key: law for key, law in self.uncertain.items() if key[0] not in values}
         return dataclasses.replace(self, **values, unlike=unlike, uncertain=uncertain)
+
+    def drawn(self, draws: Mapping[Input, Floats]) -> Design:
+        """Many designs at once, for vectorised formulas: these inputs hold an array of draws."""
+        alike: dict[str, Any] = {
+            field: values for (field, channel), values in draws.items() if channel is None
+        }
+        unlike: dict[str, Any] = {
+            field: tuple(draws.get((field, channel), value) for channel, value in enumerate(each))
+            for field, each in self.unlike.items()
+        }
+        return dataclasses.replace(self, **alike, unlike=unlike, uncertain={})
 
     def system(self) -> System:
         """The checked system, with each uncertain input at its mean."""
@@ -87,9 +114,7 @@ class Design:
             for channel in range(self.channels)
         ]
         channels = tuple(subsystem.channels[channel] for channel, subsystem in enumerate(alike))
-        horizon = self.horizon_hours
-        if self.horizon_intervals is not None:
-            horizon = self.horizon_intervals * max(self.by_channel("interval_hours"))
+        horizon = None if self.stated_horizon_hours is None else float(self.stated_horizon_hours)
         system = System(subsystems=(dataclasses.replace(alike[0], channels=channels),), horizon_hours=horizon)
         check_system(system)
         return system

@@ -1,0 +1,88 @@
+"""What each published approximation covers, and how far it lies from the exact value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from silwatch.errors import InputError, Problem, suggestion
+from silwatch.methods.pfd.bands import sil_band
+from silwatch.methods.pfd.design import Design, Values
+from silwatch.methods.pfd.iec import iec_pfd
+from silwatch.methods.pfd.pds import MOST_CHANNELS, pds_pfd
+from silwatch.methods.pfd.simple import simple_pfd
+from silwatch.methods.pfd.wu import wu_pfd, wu_reaches
+
+APPROXIMATIONS: dict[str, Callable[[Design], Values]] = {
+    "iec": iec_pfd,
+    "pds": pds_pfd,
+    "simple": simple_pfd,
+    "wu": wu_pfd,
+}
+METHODS = ("exact", *APPROXIMATIONS)
+
+_ROUNDING = 1e-7  # a shortfall below this lies within the error of the exact integral
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """An approximation beside the exact value. `deviation` is relative; below zero it is `unsafe`."""
+
+    method: str
+    pfd_avg: float
+    sil_band: int
+    deviation: float | None
+    unsafe: bool
+
+
+def compare(method: str, pfd_avg: float, *, exact: float) -> Comparison:
+    """Set a method's value beside the exact one."""
+    deviation = pfd_avg / exact - 1 if exact > 0 else None
+    return Comparison(method, pfd_avg, sil_band(pfd_avg), deviation, pfd_avg < exact * (1 - _ROUNDING))
+
+
+def not_covered(method: str, design: Design) -> list[str]:
+    """What the design has that the method's formula has no term for."""
+    return [] if method == "exact" else list(_gaps(method, design))
+
+
+def check_method(method: str, design: Design) -> None:
+    """Refuse an unknown method, or one that would have to ignore part of the design."""
+    if method not in METHODS:
+        remedy = f"{suggestion(method, METHODS)}Use {', '.join(METHODS)}."
+        raise InputError(Problem("There is no such method.", remedy, column="--method", value=method))
+    if gaps := not_covered(method, design):
+        cause = f"This formula does not cover {'; '.join(gaps)}."
+        raise InputError(Problem(cause, "Use --method exact.", column="--method", value=method))
+
+
+def _gaps(method: str, design: Design) -> Iterator[str]:
+    redundant = design.required < design.channels
+    partial = design.partial_interval_hours is not None
+    imperfect = design.proof_coverage < 1
+    if design.unlike:
+        yield "unlike channels"
+    if design.staggered and design.channels > 1:
+        yield "staggered tests"
+    if design.ages and method != "wu":
+        yield "ageing (a shape other than 1)"
+    if partial and not (method == "wu" or (method == "simple" and design.channels == 1)):
+        yield "partial tests with redundancy" if method == "simple" else "partial tests"
+    for words, present in (
+        ("imperfect proof tests", imperfect),
+        ("detected failures", design.dd_rate > 0),
+        ("repair time", design.mrt_hours > 0),
+    ):
+        if present and method != "iec":
+            yield words
+    if method in ("simple", "wu") and design.voting not in ("1oo1", "1oo2"):
+        yield "votings other than 1oo1 and 1oo2"
+    if method == "pds" and redundant and design.channels > MOST_CHANNELS:
+        yield f"more than {MOST_CHANNELS} channels"
+    if method == "wu" and redundant and design.beta > 0:
+        yield "common cause"
+    if method == "wu" and not design.unlike and not wu_reaches(design):
+        yield "a cumulative hazard of 1 or more"
+    cycle = design.overhaul_hours if imperfect and design.overhaul_hours else design.interval_hours
+    if method != "wu" and design.span_hours < cycle and design.stated_horizon_hours is not None:
+        yield "a horizon shorter than one cycle of tests and overhaul"
