@@ -1,0 +1,150 @@
+"""Tables as formatted Excel sheets, in which text is always text and no row is lost."""
+
+from __future__ import annotations
+
+import io
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+import xlsxwriter
+
+EXCEL_ROWS, EXCEL_CELL_CHARACTERS = 1_048_576, 32_767
+_CUT = " [cut: Excel holds no more in a cell]"
+_FIRST_SAFE_DATE = date(1900, 3, 1)
+
+Kind = Literal[
+    "text", "prose", "verdict", "count", "decimal", "general", "scientific", "percent", "date", "flag"
+]
+
+# The usual width of each kind of column, and its format.
+_KINDS: dict[Kind, tuple[int, dict[str, Any]]] = {
+    "text": (16, {"num_format": "@"}),
+    "prose": (60, {"text_wrap": True}),
+    "verdict": (18, {"num_format": "@"}),
+    "count": (12, {"num_format": "#,##0"}),
+    "decimal": (11, {"num_format": "#,##0.00"}),
+    "general": (10, {}),
+    "scientific": (11, {"num_format": "0.00E+00"}),
+    "percent": (11, {"num_format": "0.0%"}),
+    "date": (12, {"num_format": "yyyy-mm-dd", "align": "left"}),
+    "flag": (10, {"align": "left"}),
+}
+_NUMBERS = ("count", "decimal", "general", "scientific", "percent")
+_TONES = {
+    "red": {"font_color": "#b3261e", "bg_color": "#fcefee"},
+    "amber": {"font_color": "#8f5500", "bg_color": "#fdf4e3"},
+    "green": {"font_color": "#1e7a46", "bg_color": "#ecf6f0"},
+    "grey": {},
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A cell of a `verdict` column is a pair of tone and words."""
+
+    heading: str
+    kind: Kind = "text"
+    width: int | None = None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`preamble` is lines above the headings, of which the first is a title."""
+
+    name: str
+    columns: Sequence[Column]
+    rows: Iterable[Sequence[Any]]
+    preamble: Sequence[str] = ()
+
+
+def workbook_bytes(sheets: Iterable[Sheet], *, title: str, rows_per_sheet: int = EXCEL_ROWS) -> bytes:
+    """An .xlsx file. A table without rows or preamble is left out; a long one goes on in further sheets."""
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"constant_memory": True}) as book:
+        book.set_properties({"title": title, "author": "Silwatch"})
+        writer = _Writer(book)
+        for sheet in sheets:
+            rows, room = iter(sheet.rows), rows_per_sheet - 1 - len(sheet.preamble)
+            for part in itertools.count(1):
+                first = list(itertools.islice(rows, 1))
+                if not first and (part > 1 or not sheet.preamble):
+                    break
+                name = sheet.name if part == 1 else f"{sheet.name} {part}"
+                writer.add(name, sheet, itertools.chain(first, itertools.islice(rows, room - 1)))
+    return stream.getvalue()
+
+
+class _Writer:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._formats = {kind: book.add_format({"valign": "top", **own}) for kind, (_, own) in _KINDS.items()}
+        self._tones = {tone: book.add_format({"valign": "top", **own}) for tone, own in _TONES.items()}
+        heading = {
+            "bold": True,
+            "font_color": "white",
+            "bg_color": "#16324f",
+            "text_wrap": True,
+            "valign": "top",
+        }
+        self._headings = {side: book.add_format({**heading, "align": side}) for side in ("left", "right")}
+        self._title = book.add_format({"bold": True, "font_size": 14})
+
+    def add(self, name: str, sheet: Sheet, rows: Iterable[Sequence[Any]]) -> None:
+        page, top = self._book.add_worksheet(name), len(sheet.preamble)
+        for line, words in enumerate(sheet.preamble):
+            self._text(page, line, 0, words, self._title if line == 0 else self._tones["grey"])
+        page.set_row(top, 48)  # two lines of heading above the filter's button
+        for position, column in enumerate(sheet.columns):
+            page.set_column(position, position, column.width or _KINDS[column.kind][0])
+            side = "right" if column.kind in _NUMBERS else "left"
+            page.write_string(top, position, column.heading, self._headings[side])
+        formats = [self._formats[column.kind] for column in sheet.columns]
+        last = top
+        for last, row in enumerate(rows, top + 1):
+            for position, (value, style) in enumerate(zip(row, formats, strict=True)):
+                if value is not None:
+                    self._cell(page, last, position, value, style)
+
+        page.freeze_panes(top + 1, 0 if sheet.preamble else 1)
+        page.autofilter(top, 0, last, len(sheet.columns) - 1)
+        page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        page.set_landscape()
+        page.set_paper(9)  # A4
+        page.set_margins(left=0.4, right=0.4, top=0.5)
+        width = sum(column.width or _KINDS[column.kind][0] for column in sheet.columns)
+        page.fit_to_pages(math.ceil(width / 260), 0)
+        page.repeat_rows(top)
+        page.repeat_columns(0)
+        page.set_footer("&L&A&RPage &P of &N")
+
+    def _cell(self, page: Any, row: int, column: int, value: Any, style: Any) -> None:
+        if isinstance(value, str):
+            self._text(page, row, column, value, style)
+        elif isinstance(value, bool):
+            page.write_string(row, column, "yes" if value else "no", style)
+        elif isinstance(value, tuple):
+            self._text(page, row, column, value[1], self._tones[value[0]])
+        elif isinstance(value, date):
+            if value >= _FIRST_SAFE_DATE:
+                page.write_datetime(row, column, value, style)
+            else:
+                page.write_string(row, column, value.isoformat(), style)
+        elif math.isfinite(value):
+            page.write_number(row, column, value, style)
+
+    def _text(self, page: Any, row: int, column: int, text: str, style: Any) -> None:
+        # Excel counts UTF-16 units, of which a character has one or two.
+        if (
+            len(text) > EXCEL_CELL_CHARACTERS // 2
+            and len(units := text.encode("utf-16-le")) > 2 * EXCEL_CELL_CHARACTERS
+        ):
+            text = units[: 2 * (EXCEL_CELL_CHARACTERS - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter would take this for its own rich-text markup, and write it unescaped.
+            page.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+        else:
+            page.write_string(row, column, text, style)
