@@ -20,9 +20,7 @@ Target = Annotated[
 ]
 Solve = Annotated[
     str | None,
-    typer.Option(
-        "--solve", metavar="NAME", help="The longest interval or partial-interval that meets the target."
-    ),
+    typer.Option("--solve", metavar="NAME", help="Find the longest interval or partial-interval on target."),
 ]
 Sweeps = Annotated[
     list[str] | None,

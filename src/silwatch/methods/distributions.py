@@ -88,7 +88,8 @@ def _gamma_log_quantiles(shape: float) -> Floats:
     """Against the normal score this is nearly straight, so a table replaces a slow inversion per draw."""
     lower = special.gammaincinv(shape, special.ndtr(_SCORES[_SCORES < 0]))
     upper = special.gammainccinv(shape, special.ndtr(-_SCORES[_SCORES >= 0]))
-    return np.log(np.maximum(np.concatenate([lower, upper]), 1e-300))
+    table: Floats = np.log(np.maximum(np.concatenate([lower, upper]), 1e-300))
+    return table
 
 
 def quasi_random(start: int, stop: int, shifts: Floats) -> Floats:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -169,7 +169,7 @@ def read_design(
     voting: str | None, stated: Mapping[str, Stated | Sequence[Stated] | None], *, staggered: bool = False
 ) -> Design:
     """The design from values keyed by the names of `FIELDS`. Every fault is raised at once, by option."""
-    given = {name: value for name, value in stated.items() if value is not None and value != []}
+    given = {name: each for name, value in stated.items() if (each := _listed(value))}
     problems = [
         Problem("This is needed.", f"Give it like --{option} {example}.", column=f"--{option}")
         for option, example, is_missing in (
@@ -200,9 +200,14 @@ def read_design(
     return Design(required=required, channels=channels, staggered=staggered, **fields)
 
 
-def _read_field(name: str, stated: Stated | Sequence[Stated], channels: int, fields: dict[str, Any]) -> None:
+def _listed(stated: Stated | Iterable[Stated] | None) -> list[Stated]:
+    if stated is None:
+        return []
+    return list(stated) if isinstance(stated, Iterable) and not isinstance(stated, str) else [stated]
+
+
+def _read_field(name: str, each: list[Stated], channels: int, fields: dict[str, Any]) -> None:
     field = FIELDS[name]
-    each = list(stated) if isinstance(stated, Sequence) and not isinstance(stated, str) else [stated]
     if len(each) != 1 and channels and (len(each) != channels or not field.may_differ):
         remedy = f"Give it once, or once for each of the {channels} channels."
         cause = f"This is given {len(each)} times."

@@ -175,6 +175,8 @@ class _Strata:
         total = self.squares - centre
         if total <= 1e-20 * draws:
             return [0.0] * len(self.sums)
+        if len(self.sums) == 1:
+            return [1.0]
         between = (self.sums**2 / np.maximum(self.counts, 1)).sum(axis=1) - centre
         return [float(share) for share in np.clip(between / total, 0, 1)]
 

@@ -201,10 +201,11 @@ def _backdrop(channel: str, limits: Limits, target: float | None, shares: Sequen
         },
     ]
     if target is not None:
-        label = {"x": 4, "dy": -7} if channel == "y" else {"y": 32, "dx": 4}
+        label = {"x": _WIDTH + 50} if channel == "y" else {"y": 32, "dx": 4}
         at = {"data": {"values": [{"pfd": target}]}, "encoding": {channel: _pfd_axis("pfd", limits, title)}}
+        reach = {"x": 0, "x2": _WIDTH + 46} if channel == "y" else {}
         words = f"Target {scientific(target)}"
-        layers.append({**at, "mark": {"type": "rule", "color": RED, "strokeWidth": 1.5}})
+        layers.append({**at, "mark": {"type": "rule", "color": RED, "strokeWidth": 1.5, **reach}})
         layers.append({**at, "mark": {"type": "text", "text": words, "color": RED, "align": "left", **label}})
     return layers
 
@@ -245,7 +246,7 @@ def _chart(study: PfdStudy, title: str, layers: list[Spec]) -> Spec:
     swept = tuple(axis.field for axis in study.sweep.axes) if study.sweep else ()
     subtitle = textwrap.wrap(", ".join(design_words(study.design, leave_out=swept)), 115)
     return {
-        "title": {"text": title, "subtitle": subtitle},
+        "title": {"text": title, "subtitle": subtitle, "offset": 12},
         "width": _WIDTH,
         "height": _HEIGHT,
         "layer": layers,

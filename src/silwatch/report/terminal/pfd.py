@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
 from rich.console import RenderableType
 
-from silwatch.methods.pfd.bands import sil_band
+from silwatch.methods.pfd.bands import LOWER_LIMITS, sil_band
 from silwatch.methods.pfd.design import FIELDS
 from silwatch.methods.pfd.solve import Longest
 from silwatch.methods.pfd.uncertainty import Uncertainty
@@ -26,13 +27,15 @@ _MOST_COLUMNS = 5
 def show_study(study: PfdStudy, *, plot: Path | None = None) -> None:
     """Print the design, its result or sweep, and the notes."""
     swept = tuple(axis.field for axis in study.sweep.axes) if study.sweep else ()
+    swept += (study.solution.field,) if study.solution else ()
     blocks: list[list[RenderableType]] = [[text(", ".join(design_words(study.design, leave_out=swept)))]]
     if study.sweep:
         blocks.append(list(_sweep(study, study.sweep)))
     else:
-        blocks += [list(_verdict(study)), list(_methods(study)), list(_intervals(study))]
-        blocks.append(list(_spread(study.uncertainty)) if study.uncertainty else [])
-        blocks.append(list(_solution(study.solution)) if study.solution else [])
+        blocks += [list(_solution(study, study.solution))] if study.solution else []
+        blocks += [list(_verdict(study)), list(_methods(study))]
+        blocks += [] if study.solution else [list(_intervals(study))]
+        blocks += [list(_spread(study.uncertainty))] if study.uncertainty else []
     blocks.append([text(f"Note: {note}", "yellow") for note in study.notes])
     blocks.append([text(f"Wrote {plot}")] if plot else [])
     terminal = console()
@@ -44,21 +47,35 @@ def show_study(study: PfdStudy, *, plot: Path | None = None) -> None:
             terminal.print(item)
 
 
+def _pfd(value: float, target: float | None, digits: int = 4) -> str:
+    """With more digits where rounding would carry the value over a band's edge or the target."""
+    edges = (*LOWER_LIMITS, target or 0.0)
+    while digits < 10 and any((float(scientific(value, digits)) < e) != (value < e) for e in edges):
+        digits += 1
+    return scientific(value, digits)
+
+
 def _verdict(study: PfdStudy) -> Iterator[RenderableType]:
     basis = study.method + (", at the inputs' means" if study.uncertainty else "")
-    yield text(f"PFDavg {scientific(study.pfd_avg, 4)}, {band_words(study.sil_band)} ({basis})", "bold")
+    if study.solution:
+        field = study.solution.field
+        basis += f", at {value_words(field, getattr(study.design, field) or study.design.interval_hours)}"
+    pfd = _pfd(study.pfd_avg, study.pfd_target)
+    yield text(f"PFDavg {pfd}, {band_words(study.sil_band)} ({basis})", "bold")
     if study.pfd_target is not None:
         target = f"the target of {scientific(study.pfd_target)}"
-        if study.meets_target:
-            yield text(f"It meets {target}.", "green")
+        if study.meets_target and study.uncertainty:
+            yield text(f"At the means it meets {target}; how likely that holds is below.")
+        elif study.meets_target:
+            yield text(f"It meets {target}.", "green" if study.method == "exact" else "")
         elif study.pfd_avg < study.pfd_target:
-            yield text(f"It misses {target}: with ageing, every proof-test interval must meet it.", "red")
+            yield text(f"It misses {target}: with ageing, every interval must meet it.", "red")
         else:
             yield text(f"It misses {target}.", "red")
     if (miss := study.first_miss) and len(study.intervals) > 1:
         yield text(
             f"The first interval above the target runs from month {_month(miss.start_hours)} "
-            f"to {_month(miss.end_hours)}, at {scientific(miss.pfd_avg)}."
+            f"to {_month(miss.end_hours)}, at {_pfd(miss.pfd_avg, study.pfd_target, 3)}."
         )
     shares = [
         f"{percent(share)} {f'SIL {band}' if band else 'outside'}"
@@ -82,11 +99,11 @@ def _deviation(deviation: float | None) -> str:
 def _methods(study: PfdStudy) -> Iterator[RenderableType]:
     if not study.comparisons:
         return
-    exact = ["exact", scientific(study.exact_pfd_avg, 4), str(sil_band(study.exact_pfd_avg)), "", ""]
+    exact = ["exact", _pfd(study.exact_pfd_avg, study.pfd_target), str(sil_band(study.exact_pfd_avg)), "", ""]
     rows = [
         [
             text(one.method),
-            text(scientific(one.pfd_avg, 4)),
+            text(_pfd(one.pfd_avg, study.pfd_target)),
             text(str(one.sil_band)),
             text(_deviation(one.deviation)),
             text("UNSAFE: too low", "red") if one.unsafe else text(""),
@@ -110,7 +127,7 @@ def _intervals(study: PfdStudy) -> Iterator[RenderableType]:
         [
             str(position),
             f"{_month(one.start_hours)} to {_month(one.end_hours)}",
-            scientific(one.pfd_avg, 4),
+            _pfd(one.pfd_avg, study.pfd_target),
             str(sil_band(one.pfd_avg)),
             "above target" if study.pfd_target and one.pfd_avg >= study.pfd_target else "",
         ]
@@ -139,11 +156,9 @@ def _spread(spread: Uncertainty) -> Iterator[RenderableType]:
     )
     yield ""
     if spread.probability_meets_target is not None:
-        yield text(
-            f"PFDavg over the span meets the target with probability "
-            f"{percent(spread.probability_meets_target, 1)} (± {100 * (error.probability_meets_target or 0):.2f}).",
-            "bold",
-        )
+        chance = percent(spread.probability_meets_target, 1)
+        margin = 100 * (error.probability_meets_target or 0)
+        yield text(f"Probability of meeting the target: {chance} (sampling error {margin:.2f})", "bold")
     drivers = [
         f"{FIELDS[one.input].words}{f' of channel {one.channel}' if one.channel else ''} {percent(one.share)}"
         for one in spread.drivers
@@ -154,17 +169,18 @@ def _spread(spread: Uncertainty) -> Iterator[RenderableType]:
 def _longest_words(longest: Longest) -> str:
     if longest.hours is None:
         return f"none, not even {duration(longest.shortest_hours)}"
-    return f"{number(longest.hours)} h ({_month(longest.hours)} months)"
+    tenths = math.floor(10 * longest.hours / HOURS_PER_MONTH)  # rounding up would miss the target
+    return f"{number(math.floor(longest.hours))} h ({months(tenths / 10)} months)"
 
 
-def _solution(solution: Solution) -> Iterator[RenderableType]:
+def _solution(study: PfdStudy, solution: Solution) -> Iterator[RenderableType]:
     longest = solution.longest
     yield text(
         f"Longest {FIELDS[solution.field].words} that meets the target: {_longest_words(longest)}", "bold"
     )
-    if longest.hours is not None:
+    if solution.pfd_avg is not None:
         whole = f" In whole months: {longest.whole_months}." if longest.whole_months else ""
-        yield text(f"PFDavg is then {scientific(solution.pfd_avg, 4)}.{whole}")
+        yield text(f"PFDavg is then {_pfd(solution.pfd_avg, study.pfd_target)}.{whole}")
     if solution.exact_meets_target is False:
         exact = scientific(solution.exact_pfd_avg, 4)
         yield text(f"UNSAFE: the exact PFD misses the target there (PFDavg {exact}).", "red")
@@ -183,7 +199,7 @@ def _solution(solution: Solution) -> Iterator[RenderableType]:
 
 def _cell(point: SweepPoint) -> str:
     marks = ("*" if point.meets_target is False else "") + ("!" if point.unsafe else "")
-    return f"{marks}{scientific(point.pfd_avg)}"
+    return f"{marks}{_pfd(point.pfd_avg, None, 3)}"
 
 
 def _sweep(study: PfdStudy, sweep: Sweep) -> Iterator[RenderableType]:

@@ -116,14 +116,16 @@ def study_pfd(
 ) -> PfdStudy:
     """Study the design. An input that is swept or solved for may be left out.
 
-    The main result then takes the sweep's first value, or the solution.
+    The main result then takes the sweep's first value above zero, or the solution.
     """
     field = None if solve_for is None else solvable_field(solve_for)
     if field and axes:
         raise InputError(
             Problem("This cannot be combined with --sweep.", "Run one, then the other.", column="--solve")
         )
-    stand_ins: dict[str, float | None] = {axis.field: axis.values[0] for axis in axes}
+    stand_ins: dict[str, float | None] = {
+        axis.field: next((value for value in axis.values if value), axis.values[0]) for axis in axes
+    }
     if field:
         stand_ins[field] = HOURS_PER_MONTH
     stand_ins = {name: value for name, value in stand_ins.items() if stated.get(name) is None}
@@ -159,10 +161,13 @@ def _study(design: Design, question: Question, solution: Solution | None, sweep:
         if not not_covered(method, design)
     )
     notes = list(_design_notes(design))
-    if found.meets(target) and not averages(design, "exact", exact).meets(target):
+    if not sweep and found.meets(target) and not averages(design, "exact", exact).meets(target):
         notes.append(f"The target is met by the {question.method} formula only. The exact PFD misses it.")
-    if question.method != "exact" and found.pfd_avg > 0.1:
-        notes.append("The formula holds for small probabilities only, and this result is above 0.1.")
+    highest = max(point.pfd_avg for point in sweep.points) if sweep else found.pfd_avg
+    if question.method != "exact" and highest > 0.1:
+        notes.append("The formula holds for small probabilities only, and here it goes above 0.1.")
+    if design.uncertain and design.ages:
+        notes.append("The spread is that of the average over the span. The worst interval lies higher.")
     if not design.uncertain and (question.draws, question.seed) != (DEFAULT_DRAWS, 0):
         notes.append("No input is a distribution, so --draws and --seed have no effect.")
     return PfdStudy(
