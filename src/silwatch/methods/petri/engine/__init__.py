@@ -1,0 +1,1 @@
+"""The engine, compiled by Numba. Nothing outside this package needs Numba."""
