@@ -1,0 +1,188 @@
+"""From the rows of a sources table to one prior for each group."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from silwatch.errors import InputError, Problem, refuse
+from silwatch.methods import priors
+from silwatch.methods.priors import Facility, Source, SourcedPrior
+from silwatch.methods.rates import design_prior
+from silwatch.plant.findings import Finding, Severity, SourceRow
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from silwatch.plant.model import Plant
+
+Row = Mapping[str, Any]
+
+_FIGURES = ("rate", "sd", "percentile", "percentile_rate", "failures", "hours")
+
+
+def group_priors(plant: Plant) -> tuple[dict[str, SourcedPrior], list[Finding]]:
+    """The prior of each group that has sources, and what is doubtful about them."""
+    return table_priors(plant.sources)
+
+
+def table_priors(table: pl.DataFrame) -> tuple[dict[str, SourcedPrior], list[Finding]]:
+    """The same for a table like `Plant.sources`. Every row that cannot be used is reported at once."""
+    by_group: dict[str, list[Row]] = {}
+    for row in table.iter_rows(named=True):
+        by_group.setdefault(row["group"], []).append(row)
+    found: dict[str, SourcedPrior] = {}
+    findings: list[Finding] = []
+    problems: list[Problem] = []
+    for group, rows in by_group.items():
+        try:
+            found[group] = _group_prior(rows)
+        except InputError as error:
+            problems += _placed(error, rows[0])
+        else:
+            findings += _doubts(group, found[group], rows)
+    if problems:
+        raise InputError(*sorted(problems, key=lambda problem: (problem.file or "", problem.row or 0)))
+    return found, findings
+
+
+def _placed(error: InputError, row: Row) -> list[Problem]:
+    return [
+        problem if problem.file else dataclasses.replace(problem, file=row["file"], row=row["row"])
+        for problem in error.problems
+    ]
+
+
+def _given(row: Row) -> tuple[str, ...]:
+    return tuple(name for name in _FIGURES if row.get(name) is not None)
+
+
+def _is_facility(row: Row) -> bool:
+    return row["kind"] == "fleet" and _given(row) == ("failures", "hours")
+
+
+def _group_prior(rows: Sequence[Row]) -> SourcedPrior:
+    """Each row is a source, but the facilities of the fleet together are one."""
+    fleet = [row for row in rows if _is_facility(row)]
+    parts = [[row] for row in rows if not _is_facility(row)] + ([fleet] if fleet else [])
+    parts.sort(key=lambda part: priors.KINDS.index(part[0]["kind"]))
+    weighted = len(parts) > 1 and any(row.get("weight") is not None for row in rows)
+    sources, problems = [], []
+    for part in parts:
+        weight = 1.0
+        try:
+            weight = _weight(part) if weighted else _sole_weight(part)
+        except InputError as error:
+            problems += _placed(error, part[0])
+        try:
+            source = _fleet(part) if part is fleet else _source(part[0])
+            sources.append(dataclasses.replace(source, weight=weight))
+        except InputError as error:
+            problems += _placed(error, part[0])
+    if problems:
+        raise InputError(*problems)
+    return priors.mixed_prior(sources)
+
+
+def _stated_weights(part: Sequence[Row]) -> set[float]:
+    return {row["weight"] for row in part if row.get("weight") is not None}
+
+
+def _sole_weight(part: Sequence[Row]) -> float:
+    return _weight(part) if _stated_weights(part) else 1.0
+
+
+def _weight(part: Sequence[Row]) -> float:
+    stated = _stated_weights(part)
+    if not stated:
+        cause = "This source has no weight, though others of its group have."
+        raise InputError(Problem(cause, "Give all of them a weight, or none.", column="weight"))
+    if len(stated) > 1:
+        cause = "The facilities of a fleet are fitted as one source, but their weights differ."
+        raise InputError(Problem(cause, "Put the fleet's weight on its first row only.", column="weight"))
+    return stated.pop()
+
+
+def _facility(row: Row) -> Facility:
+    failures = row["failures"]
+    whole = int(failures) if float(failures).is_integer() else failures
+    return Facility(name=row.get("name") or "", failures=whole, hours=row["hours"])
+
+
+def _fleet(rows: Sequence[Row]) -> Source:
+    facilities, problems = [], []
+    for row in rows:
+        try:
+            facilities.append(_facility(row))
+        except InputError as error:
+            problems += _placed(error, row)
+    if problems:
+        raise InputError(*problems)
+    return Source(
+        kind="fleet",
+        name=f"{len(facilities)} facilities" if len(facilities) > 1 else facilities[0].name,
+        basis="fleet",
+        distribution=priors.fleet_prior(facilities),
+        facilities=tuple(facilities),
+    )
+
+
+def _source(row: Row) -> Source:
+    named = {"kind": row["kind"], "name": row.get("name") or ""}
+    match _given(row):
+        case ("rate",):
+            priors.prior_from_moments(mean=row["rate"], sd=row["rate"])  # refuses a rate of 0
+            return Source(**named, basis="mean", distribution=design_prior(design_rate=row["rate"]))
+        case ("rate", "sd"):
+            prior = priors.prior_from_moments(mean=row["rate"], sd=row["sd"])
+            return Source(**named, basis="moments", distribution=prior)
+        case ("rate", "percentile", "percentile_rate"):
+            prior = priors.prior_from_percentile(
+                mean=row["rate"], probability=row["percentile"], rate=row["percentile_rate"]
+            )
+            return Source(**named, basis="percentile", distribution=prior)
+        case ("failures", "hours"):
+            seen = _facility(row)
+            prior = priors.JEFFREYS.updated(failures=seen.failures, hours=seen.hours)
+            return Source(**named, basis="counts", distribution=prior, facilities=(seen,))
+        case given:
+            raise refuse(
+                f"This source gives {', '.join(given)}, which is not one whole statement of a rate."
+                if given
+                else "This source gives no figures.",
+                "Give rate alone; or rate and sd; or rate, percentile and percentile_rate; "
+                "or failures and hours.",
+            )
+
+
+def _doubts(group: str, prior: SourcedPrior, rows: Sequence[Row]) -> Iterator[Finding]:
+    def finding(severity: Severity, code: str, message: str, concerned: Sequence[Row]) -> Finding:
+        places = tuple(SourceRow(row["file"], row["row"], row.get("name") or "") for row in concerned)
+        return Finding(severity, code, f"{group}: {message}", group=group, rows=places)
+
+    if all(source.kind == "manufacturer" for source in prior.sources if source.weight):
+        message = (
+            "the prior rests on manufacturers' figures alone, which tend to be lower than rates in service. "
+            "Add a handbook, fleet or expert source."
+        )
+        yield finding("warning", "manufacturer_only", message, rows)
+    fleet = [row for row in rows if _is_facility(row)]
+    if len(fleet) == 1:
+        message = (
+            "a fleet of one facility cannot show how facilities differ, so its hours count as if they were "
+            "this plant's own. Add facilities or other sources."
+        )
+        yield finding("warning" if len(rows) == 1 else "info", "single_facility", message, fleet)
+    if len(prior.sources) > 1 and sum(row.get("weight") is not None for row in fleet) > 1:
+        message = "the fleet's weight stands on several rows. It counts once, for the whole fleet."
+        yield finding("info", "fleet_weight", message, fleet)
+    statements = [tuple(row.get(name) for name in ("kind", "name", *_FIGURES)) for row in rows]
+    repeated = [
+        row
+        for row, said in zip(rows, statements, strict=True)
+        if row.get("name") and statements.count(said) > 1
+    ]
+    if repeated:
+        message = "a source is listed more than once, and counts each time. Remove the copies."
+        yield finding("warning", "repeated_source", message, repeated)
