@@ -5,9 +5,12 @@ from __future__ import annotations
 import json
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
+from silwatch.errors import InputError, Problem
+from silwatch.files import write_atomically
 from silwatch.methods.petri.net import (
     Computed,
     Delay,
@@ -24,6 +27,35 @@ from silwatch.readers.nets import NET_FORMAT
 from silwatch.report.console import printable
 
 _WIDTH = 100
+
+
+def save_net(net: Net, paths: Sequence[Path]) -> None:
+    """Write the net in the form that each name ends with. No other net file is ever replaced."""
+    forms = {".toml": net_toml, ".dot": net_graphviz, ".gv": net_graphviz}
+    texts = {path: forms[path.suffix.lower()](net) for path in paths if path.suffix.lower() in forms}
+    problems = []
+    for path in paths:
+        if path not in texts:
+            cause, remedy = "The name has the wrong ending.", "End it with .toml or .dot."
+        elif path.suffix.lower() == ".toml" and _holds_other_text(path, texts[path]):
+            cause, remedy = (
+                "This file exists, and may hold your own work.",
+                "Delete it or choose another name.",
+            )
+        else:
+            continue
+        problems.append(Problem(cause, remedy, column="--save", value=str(path)))
+    if problems:
+        raise InputError(*problems)
+    for path, content in texts.items():
+        write_atomically(path, content)
+
+
+def _holds_other_text(path: Path, content: str) -> bool:
+    try:
+        return path.read_bytes() != content.encode()
+    except OSError as error:
+        return not isinstance(error, FileNotFoundError | NotADirectoryError)
 
 
 def net_toml(net: Net) -> str:

@@ -30,7 +30,7 @@ class Layer:
 
 @dataclass
 class Piece:
-    """Of a piece of net: its failure transitions, and its places and variables that are 1 while it is down."""
+    """Part of a net: its failure transitions, and the places and variables that are 1 while it is down."""
 
     failures: list[str] = field(default_factory=list)
     down: list[str] = field(default_factory=list)
@@ -116,7 +116,7 @@ class Builder:
             )
 
     def add_outage(self, flag: str, *, ended_by: str, hours: float) -> None:
-        """A variable that goes back to 0 so many hours after a transition last set it and renewed `ended_by`."""
+        """A variable that returns to 0 so many hours after a transition set it and renewed `ended_by`."""
         self.variables[flag] = 0
         delay = Fixed(duration_hours=hours)
         self.transitions.append(
