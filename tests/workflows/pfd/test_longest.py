@@ -34,6 +34,7 @@ def test_the_longest_partial_interval_by_eq_5_4():
         "partial-interval", method="simple", partial_coverage=0.6, partial_interval_hours=730, target=5e-3
     )
     assert found.longest.hours == math.floor((2 * 5e-3 / 2e-6 - 0.4 * 8760) / 0.6)
+    assert found.nested_hours == 8760 / 4  # the root is 2,493 h
 
 
 def test_partial_tests_may_be_needless_or_of_no_avail():

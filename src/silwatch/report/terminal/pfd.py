@@ -158,7 +158,9 @@ def _spread(spread: Uncertainty) -> Iterator[RenderableType]:
     if spread.probability_meets_target is not None:
         chance = percent(spread.probability_meets_target, 1)
         margin = 100 * (error.probability_meets_target or 0)
-        yield text(f"Probability of meeting the target: {chance} (sampling error {margin:.2f})", "bold")
+        yield text(
+            f"Probability of meeting the target: {chance} (sampling error {margin:.2f} points)", "bold"
+        )
     drivers = [
         f"{FIELDS[one.input].words}{f' of channel {one.channel}' if one.channel else ''} {percent(one.share)}"
         for one in spread.drivers
@@ -191,6 +193,9 @@ def _solution(study: PfdStudy, solution: Solution) -> Iterator[RenderableType]:
     if misses := longest.shorter_misses_hours:
         some = ", ".join(duration(hours) for hours in misses[:8]) + (" and more" if len(misses) > 8 else "")
         yield text(f"Some shorter intervals fit the schedule badly and miss it: {some}.", "yellow")
+    if solution.nested_hours and solution.nested_hours != longest.hours:
+        nested = duration(solution.nested_hours)
+        yield text(f"The longest that divides the proof-test interval evenly: {nested}.")
     if solution.without_partial_tests:
         yield text(f"Without partial tests: {_longest_words(solution.without_partial_tests)}.")
     if solution.stretch:

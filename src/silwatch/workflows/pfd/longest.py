@@ -21,6 +21,7 @@ class Solution:
     """The longest value of `field` that meets the target, with PFDavg there by the method and exactly.
 
     `stretch` is the longest proof-test interval with partial tests divided by that without them.
+    `nested_hours` is the longest partial-test interval on target that divides the proof-test interval.
     """
 
     field: str
@@ -30,6 +31,7 @@ class Solution:
     exact_meets_target: bool | None = None
     without_partial_tests: Longest | None = None
     stretch: float | None = None
+    nested_hours: float | None = None
 
 
 def solvable_field(name: str) -> str:
@@ -64,6 +66,8 @@ def solve(design: Design, field: str, question: Question) -> Solution:
         return Solution(field=field, longest=longest, without_partial_tests=without)
     solved = with_interval(design, field, longest.hours)
     exact = exact_pfd(solved.system())
+    parts = _parts(design.interval_hours) if field == "partial_interval_hours" else []
+    nested = (hours for hours in parts if longest.shortest_hours <= hours <= longest.hours)
     return Solution(
         field=field,
         longest=longest,
@@ -72,27 +76,36 @@ def solve(design: Design, field: str, question: Question) -> Solution:
         exact_meets_target=averages(solved, "exact", exact).meets(question.target),
         without_partial_tests=without,
         stretch=longest.hours / without.hours if without and without.hours else None,
+        nested_hours=next((hours for hours in nested if _meets(design, field, question, hours)), None),
     )
 
 
-def _search(design: Design, field: str, question: Question) -> Longest:
-    def meets(hours: float) -> bool:
-        candidate = with_interval(design, field, hours)
-        system = candidate.system()
-        if question.method == "exact" and not design.ages:  # the average alone is much quicker
-            return average_pfd(system) < (question.target or 0)
-        if not_covered(question.method, candidate):
-            return False
-        return bool(averages(candidate, question.method).meets(question.target))
+def _meets(design: Design, field: str, question: Question, hours: float) -> bool:
+    candidate = with_interval(design, field, hours)
+    system = candidate.system()
+    if question.method == "exact" and not design.ages:  # the average alone is much quicker
+        return average_pfd(system) < (question.target or 0)
+    if not_covered(question.method, candidate):
+        return False
+    return bool(averages(candidate, question.method).meets(question.target))
 
+
+def _parts(hours: float) -> list[float]:
+    """Intervals that nest in `hours`, longest first. They do better than their neighbours."""
+    return [hours / count for count in (*range(1, 25), 26, 52)]
+
+
+def _search(design: Design, field: str, question: Question) -> Longest:
     if field == "interval_hours":
         limit = min(hours for hours in (design.overhaul_hours, design.horizon_hours, _LONGEST_HOURS) if hours)
-        period = limit
     else:
-        period = limit = design.interval_hours
-    even = [period / count for count in range(1, 25)]  # intervals that nest do better than their neighbours
-    shortest = max(HOURS_PER_DAY, design.mrt_hours + 1)
-    return longest_interval(meets, shortest_hours=shortest, limit_hours=limit, also=even)
+        limit = design.interval_hours
+    return longest_interval(
+        lambda hours: _meets(design, field, question, hours),
+        shortest_hours=max(HOURS_PER_DAY, design.mrt_hours + 1),
+        limit_hours=limit,
+        also=_parts(limit),
+    )
 
 
 def _check(design: Design, field: str, question: Question) -> None:
