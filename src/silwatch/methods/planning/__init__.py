@@ -1,0 +1,1 @@
+"""The cheapest test intervals that satisfy every requirement."""

@@ -1,0 +1,104 @@
+"""The cheapest intervals for a whole plant, some of whose requirements may be out of reach."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from scipy.cluster.hierarchy import DisjointSet
+
+from silwatch.methods.planning.requirements import Choice, Costs, Requirement
+from silwatch.methods.planning.search import Demands, Found, failing, search, shortest
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """`held` is the confidence at which each requirement is met, and omits those met at none.
+
+    `costs` are the intervals that were open in the end. No choice among them that does as well as `choice`
+    costs less than `bound`.
+    """
+
+    choice: Choice
+    held: Demands
+    costs: Costs
+    bound: float
+
+
+def optimise(
+    costs: Costs,
+    requirements: Sequence[Requirement],
+    *,
+    confidences: Sequence[float],
+    caps: Mapping[str, float],
+) -> Optimum:
+    """The cheapest choice that meets every requirement at the highest of `confidences`.
+
+    A requirement that cannot reach it is held to the highest of the others that it can reach, if any, and
+    its groups may not go beyond their `caps`. So giving up on a requirement never frees its groups.
+    """
+    levels = sorted(set(confidences), reverse=True)
+    choice: dict[str, float] = {}
+    held: dict[Requirement, float] = {}
+    left: dict[str, Mapping[float, float]] = {}
+    bound = 0.0
+    for groups, own in _independent_parts(costs, requirements):
+        found, demands, capped = _optimise_part({group: costs[group] for group in groups}, own, levels, caps)
+        choice.update(found.choice)
+        held.update(demands)
+        left.update(capped)
+        bound += found.bound
+    return Optimum({group: choice[group] for group in costs}, held, left, bound)
+
+
+def obstacle(optimum: Optimum, group: str, step: float) -> Requirement | None:
+    """The requirement that would fail worst if this group alone moved to `step`."""
+    trial = {**optimum.choice, group: step}
+    failed = failing(trial, {each: level for each, level in optimum.held.items() if group in each.groups})
+    return max(failed, key=lambda each: each.load(each.steps(trial), failed[each]), default=None)
+
+
+def _independent_parts(
+    costs: Costs, requirements: Sequence[Requirement]
+) -> Iterator[tuple[list[str], list[Requirement]]]:
+    """Sets of groups that no requirement joins, each with its requirements, in the order given."""
+    joined = DisjointSet(costs)
+    for requirement in requirements:
+        for group in requirement.groups:
+            joined.merge(requirement.groups[0], group)
+    parts: dict[str, tuple[list[str], list[Requirement]]] = {}
+    for group in costs:
+        parts.setdefault(joined[group], ([], []))[0].append(group)
+    for requirement in requirements:
+        parts[joined[requirement.groups[0]]][1].append(requirement)
+    yield from parts.values()
+
+
+def _optimise_part(
+    costs: Costs, requirements: Sequence[Requirement], levels: Sequence[float], caps: Mapping[str, float]
+) -> tuple[Found, Demands, Costs]:
+    reached = {each: _highest_level(each, costs, levels) for each in requirements}
+    while True:
+        demands = {each: level for each, level in reached.items() if level is not None}
+        short = {group for each, level in reached.items() if level != levels[0] for group in each.groups}
+        capped = {
+            group: _up_to(steps, caps[group]) if group in short else steps for group, steps in costs.items()
+        }
+        if found := search(capped, demands):
+            return found, demands, capped
+        # Each is within reach alone, but not all at once. The worst at the shortest intervals gives way.
+        trial = shortest(capped)
+        worst = max(demands, key=lambda each: each.load(each.steps(trial), demands[each]))
+        reached[worst] = _highest_level(worst, capped, [level for level in levels if level < demands[worst]])
+
+
+def _highest_level(requirement: Requirement, costs: Costs, levels: Sequence[float]) -> float | None:
+    own = {group: costs[group] for group in requirement.groups}
+    for level in levels:
+        if not requirement.fails(shortest(own), level) or search(own, {requirement: level}):
+            return level
+    return None
+
+
+def _up_to(steps: Mapping[float, float], cap: float) -> Mapping[float, float]:
+    return {step: cost for step, cost in steps.items() if step <= max(cap, min(steps))}

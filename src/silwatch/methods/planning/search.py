@@ -1,0 +1,115 @@
+"""The cheapest choice that meets given requirements, by logic-based decomposition.
+
+The integer programme proposes the cheapest choice not yet ruled out, and each requirement that fails it rules
+out more. The first proposal that all accept is the optimum. Should that take too many exclusions, the last
+proposal's cost is a lower bound, and linear models of the loads lead to a good choice that all accept.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from silwatch.methods.planning.programme import Row, cheapest, cost_of, excluding
+from silwatch.methods.planning.requirements import Choice, Costs, Requirement, exclusion
+
+# Limits are counts, not seconds, so that the same plant gets the same plan on every machine.
+_SMALL_CHOICES, _SMALL_EXCLUSIONS = 50_000, 1000
+# HiGHS slows down sharply from about this many exclusions on.
+_EXCLUSIONS, _EXCLUSIONS_PER_GROUP = 100, 7
+_LINEAR_ROUNDS = 12
+
+# The confidence that each requirement is held to.
+Demands = Mapping[Requirement, float]
+
+
+@dataclass(frozen=True)
+class Found:
+    """A choice that meets the demands. No other that does costs less than `bound`."""
+
+    choice: Choice
+    bound: float
+
+
+def search(costs: Costs, demands: Demands, *, most_exclusions: int | None = None) -> Found | None:
+    """The cheapest choice that meets the demands, or None if none was found."""
+    limit = _limit(costs) if most_exclusions is None else most_exclusions
+    rows: list[Row] = []
+    binding: dict[Requirement, float] = {}
+    while (choice := cheapest(costs, rows)) is not None:
+        if not (failed := failing(choice, demands)):
+            return Found(choice, cost_of(choice, costs))
+        binding.update(failed)
+        rows += _exclusions(choice, costs, failed)
+        if len(rows) > limit:
+            best = _approach(choice, costs, demands, binding)
+            return None if best is None else Found(_improved(best, costs, demands), cost_of(choice, costs))
+    return None
+
+
+def shortest(costs: Costs) -> Choice:
+    """Every group at its shortest interval."""
+    return {group: min(steps) for group, steps in costs.items()}
+
+
+def failing(choice: Choice, demands: Demands) -> Demands:
+    """The demands that the choice does not meet."""
+    return {each: level for each, level in demands.items() if each.fails(choice, level)}
+
+
+def _limit(costs: Costs) -> int:
+    if math.prod(map(len, costs.values())) <= _SMALL_CHOICES:
+        return _SMALL_EXCLUSIONS
+    return max(_EXCLUSIONS, _EXCLUSIONS_PER_GROUP * len(costs))
+
+
+def _exclusions(choice: Choice, costs: Costs, failed: Demands) -> list[Row]:
+    return [excluding(exclusion(each, choice, level, costs)) for each, level in failed.items()]
+
+
+def _approach(choice: Choice, costs: Costs, demands: Demands, binding: Demands) -> Choice | None:
+    """The cheapest accepted choice on a walk that linearises the binding loads at each proposal."""
+    accepted = [] if failing(shortest(costs), demands) else [shortest(costs)]
+    rows: list[Row] = []
+    for _ in range(_LINEAR_ROUNDS):
+        models = [_linearised(each, level, choice, costs) for each, level in binding.items()]
+        proposal = cheapest(costs, rows + models, gap=1e-3)
+        if proposal is None or proposal in accepted:
+            break
+        choice = proposal
+        if failed := failing(choice, demands):
+            binding = {**binding, **failed}
+            rows += _exclusions(choice, costs, failed)
+        else:
+            accepted.append(choice)
+    return min(accepted, key=lambda each: cost_of(each, costs), default=None)
+
+
+def _linearised(requirement: Requirement, confidence: float, around: Choice, costs: Costs) -> Row:
+    """The load as a sum of the changes that each group makes alone."""
+    load = requirement.load(requirement.steps(around), confidence)
+    changes = {
+        (group, step): requirement.load(requirement.steps({**around, group: step}), confidence) - load
+        for group in requirement.groups
+        for step in costs[group]
+    }
+    return Row(changes, 1 - load)
+
+
+def _improved(choice: Choice, costs: Costs, demands: Demands) -> Choice:
+    """Make the best accepted change of a single group until there is none."""
+    while True:
+        moves = sorted(
+            (cost - steps[choice[group]], group, step)
+            for group, steps in costs.items()
+            for step, cost in steps.items()
+            if cost < steps[choice[group]]
+        )
+        for _, group, step in moves:
+            trial = {**choice, group: step}
+            if not any(each.fails(trial, level) for each, level in demands.items() if group in each.groups):
+                choice = trial
+                break
+        else:
+            return choice
