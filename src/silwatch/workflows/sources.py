@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ from silwatch.plant.findings import Finding, Severity, SourceRow
 if TYPE_CHECKING:
     import polars as pl
 
+    from silwatch.methods.gamma import Gamma
     from silwatch.plant.model import Plant
 
 Row = Mapping[str, Any]
@@ -47,6 +49,12 @@ def table_priors(table: pl.DataFrame) -> tuple[dict[str, SourcedPrior], list[Fin
     return found, findings
 
 
+def mean_prior(rate: float) -> Gamma:
+    """A mean alone gets the spread that a design rate gets (Hauge eq. 12)."""
+    priors.check_rates(rate)
+    return design_prior(design_rate=rate)
+
+
 def _placed(error: InputError, row: Row) -> list[Problem]:
     return [
         problem if problem.file else dataclasses.replace(problem, file=row["file"], row=row["row"])
@@ -77,12 +85,25 @@ def _group_prior(rows: Sequence[Row]) -> SourcedPrior:
             problems += _placed(error, part[0])
         try:
             source = _fleet(part) if part is fleet else _source(part[0])
-            sources.append(dataclasses.replace(source, weight=weight))
+            sources.append(dataclasses.replace(source, weight=weight, origin=_origin(part)))
         except InputError as error:
             problems += _placed(error, part[0])
     if problems:
         raise InputError(*problems)
     return priors.mixed_prior(sources)
+
+
+def _origin(rows: Sequence[Row]) -> str:
+    """Like `sources.csv, rows 4–7, 9`."""
+    files = []
+    for file, own in itertools.groupby(rows, lambda row: row["file"]):
+        numbers = [row["row"] for row in own]
+        runs = (
+            [n for _, n in run] for _, run in itertools.groupby(enumerate(numbers), lambda at: at[1] - at[0])
+        )
+        spans = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+        files.append(f"{file}, {'rows' if len(numbers) > 1 else 'row'} {spans}")
+    return "; ".join(files)
 
 
 def _stated_weights(part: Sequence[Row]) -> set[float]:
@@ -132,20 +153,19 @@ def _source(row: Row) -> Source:
     named = {"kind": row["kind"], "name": row.get("name") or ""}
     match _given(row):
         case ("rate",):
-            priors.prior_from_moments(mean=row["rate"], sd=row["rate"])  # refuses a rate of 0
-            return Source(**named, basis="mean", distribution=design_prior(design_rate=row["rate"]))
+            return Source(**named, basis="mean alone", distribution=mean_prior(row["rate"]))
         case ("rate", "sd"):
             prior = priors.prior_from_moments(mean=row["rate"], sd=row["sd"])
-            return Source(**named, basis="moments", distribution=prior)
+            return Source(**named, basis="mean and sd", distribution=prior)
         case ("rate", "percentile", "percentile_rate"):
             prior = priors.prior_from_percentile(
                 mean=row["rate"], probability=row["percentile"], rate=row["percentile_rate"]
             )
-            return Source(**named, basis="percentile", distribution=prior)
+            return Source(**named, basis="mean and percentile", distribution=prior)
         case ("failures", "hours"):
             seen = _facility(row)
             prior = priors.JEFFREYS.updated(failures=seen.failures, hours=seen.hours)
-            return Source(**named, basis="counts", distribution=prior, facilities=(seen,))
+            return Source(**named, basis="failures and hours", distribution=prior, facilities=(seen,))
         case given:
             raise refuse(
                 f"This source gives {', '.join(given)}, which is not one whole statement of a rate."
@@ -159,7 +179,8 @@ def _source(row: Row) -> Source:
 def _doubts(group: str, prior: SourcedPrior, rows: Sequence[Row]) -> Iterator[Finding]:
     def finding(severity: Severity, code: str, message: str, concerned: Sequence[Row]) -> Finding:
         places = tuple(SourceRow(row["file"], row["row"], row.get("name") or "") for row in concerned)
-        return Finding(severity, code, f"{group}: {message}", group=group, rows=places)
+        sentence = f"{group}: {message}" if group else message[0].upper() + message[1:]
+        return Finding(severity, code, sentence, group=group or None, rows=places)
 
     if all(source.kind == "manufacturer" for source in prior.sources if source.weight):
         message = (

@@ -5,6 +5,7 @@ from silwatch.methods.priors.mixture import KINDS, Ratio, Source, SourcedPrior, 
 from silwatch.methods.priors.prediction import conflicts, prediction_tails
 from silwatch.methods.priors.stated import (
     JEFFREYS,
+    check_rates,
     design_value,
     prior_from_moments,
     prior_from_percentile,
@@ -19,6 +20,7 @@ __all__ = [
     "Ratio",
     "Source",
     "SourcedPrior",
+    "check_rates",
     "conflicts",
     "design_value",
     "fleet_prior",

@@ -18,12 +18,23 @@ from silwatch.methods.priors.stated import design_value, prior_from_moments
 KINDS = ("manufacturer", "handbook", "fleet", "expert")
 
 # What a source's distribution was made from.
-Basis = Literal["mean", "moments", "rates", "percentile", "percentiles", "counts", "fleet"]
+Basis = Literal[
+    "mean alone",
+    "mean and sd",
+    "published rates",
+    "mean and percentile",
+    "two percentiles",
+    "failures and hours",
+    "fleet",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """One source's belief, with its mean `rate` and 90 % interval. A fleet lists its `facilities`."""
+    """One source's belief, with its mean `rate` and 90 % interval.
+
+    `facilities` are the counts behind it, if any, and `origin` is where it was read.
+    """
 
     kind: str
     name: str = ""
@@ -31,6 +42,7 @@ class Source:
     basis: Basis
     distribution: Gamma
     facilities: tuple[Facility, ...] = ()
+    origin: str = ""
     rate: float = field(init=False)
     lower: float = field(init=False)
     upper: float = field(init=False)

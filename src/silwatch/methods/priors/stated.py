@@ -26,7 +26,7 @@ def design_value(prior: Gamma) -> float:
 
 def prior_from_moments(*, mean: float, sd: float) -> Gamma:
     """The gamma with this mean and standard deviation (Kodoth eqs. 1 and 2)."""
-    _check_rates(mean)
+    check_rates(mean)
     if not 0 < sd < math.inf:
         raise refuse("The standard deviation must be above 0.", "Leave it out if it is not known.")
     if not _LARGEST_SHAPE**-0.5 <= sd / mean <= 1e6:
@@ -56,7 +56,7 @@ def prior_from_percentile(*, mean: float, probability: float, rate: float) -> Ga
     An upper percentile fits two shapes or none. This is the larger shape: the smaller one puts nearly
     all its mass at zero.
     """
-    _check_rates(mean, rate)
+    check_rates(mean, rate)
     _check_probability(probability)
     point, ratio = f"{100 * probability:g} % point", rate / mean
 
@@ -85,7 +85,7 @@ def prior_from_percentile(*, mean: float, probability: float, rate: float) -> Ga
 def prior_from_percentiles(first: tuple[float, float], second: tuple[float, float]) -> Gamma:
     """The one gamma through two points, each a probability and its rate (Bjartnes 7.1)."""
     (low_probability, low), (high_probability, high) = sorted((first, second))
-    _check_rates(low, high)
+    check_rates(low, high)
     _check_probability(low_probability)
     _check_probability(high_probability)
     if low_probability == high_probability or low >= high:
@@ -103,7 +103,8 @@ def prior_from_percentiles(first: tuple[float, float], second: tuple[float, floa
     return Gamma(shape, Gamma(shape, high).quantile(high_probability))
 
 
-def _check_rates(*rates: float) -> None:
+def check_rates(*rates: float) -> None:
+    """Refuse a rate that no gamma can have as its mean or as a percentile."""
     if not all(1e-30 <= rate <= 1e6 for rate in rates):
         raise refuse("A rate is 0 or far out of range.", "Give a rate above 0, like 2.9e-6 or 0.0335/y.")
 
