@@ -1,0 +1,80 @@
+"""`silwatch serve`: the dashboard."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from silwatch.cli.common import AsJson, AsOf, PlantPath, Start, optional, parse_date, print_json, working
+from silwatch.errors import InputError, Problem
+from silwatch.report.console import printable
+
+
+def serve(
+    plant: PlantPath,
+    port: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=65535, metavar="N", help="0 takes any. Default: the first free one from 8765."
+        ),
+    ] = None,
+    host: Annotated[
+        str,
+        typer.Option(
+            metavar="ADDRESS",
+            help="Where to listen. Off this computer it needs a password: SILWATCH_PASSWORD, or a prompt.",
+        ),
+    ] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A name by which others reach this computer. Repeat for more."),
+    ] = None,
+    as_of: AsOf = None,
+    start: Start = None,
+    browser: Annotated[bool, typer.Option(help="Open the dashboard in the web browser.")] = True,
+    as_json: AsJson = False,
+) -> None:
+    """Open the dashboard: review failures, decide intervals and keep the audit trail.
+
+    Example: silwatch serve my-plant --as-of 2026-12-31
+    """
+    from silwatch.journal.store import read_entries
+    from silwatch.web import guard, server
+    from silwatch.web.monitor import Monitor
+
+    password = os.environ.get("SILWATCH_PASSWORD")
+    if not password and (allow_host or not guard.is_loopback(host)) and sys.stdin.isatty():
+        password = typer.prompt(
+            "Password for the dashboard", hide_input=True, confirmation_prompt=True, err=True
+        )
+    access = guard.access_for(host, password=password, names=allow_host or ())
+    if not plant.exists():
+        raise InputError(Problem("There is no such plant.", "Make one with: silwatch demo", file=str(plant)))
+    monitor = Monitor(
+        plant, as_of=optional(parse_date, as_of, "--as-of"), start=optional(parse_date, start, "--from")
+    )
+    read_entries(monitor.journal)  # a journal that cannot be used stops the start; a broken export does not
+    with server.listen(host, port) as listener:
+        with working("Reading the plant"):
+            problems = monitor.current().problems
+        url = server.url_of(listener)
+        server.run(monitor, access, listener, ready=lambda: _announce(url, problems, browser, as_json))
+
+
+def _announce(url: str, problems: tuple[Problem, ...], browser: bool, as_json: bool) -> None:
+    for problem in problems:
+        print(f"Error: {printable(str(problem))}", file=sys.stderr)
+    if as_json:
+        print_json({"url": url, "errors": problems})
+    else:
+        print(f"The dashboard is at {url}\nPress Ctrl+C to stop it.")
+    sys.stdout.flush()
+    has_desktop = sys.platform in ("win32", "darwin") or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+    if browser and has_desktop and sys.stdout.isatty():
+        import threading
+        import webbrowser
+
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()

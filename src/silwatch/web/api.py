@@ -1,0 +1,135 @@
+"""The JSON API. Its routes and keys are public: within a version they are added to, and never changed."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any, Literal
+
+from fastapi import APIRouter
+from pydantic import BaseModel, ConfigDict, Field
+
+from silwatch.report import verdicts
+from silwatch.web.visit import Visit, Visiting
+from silwatch.workflows.review.casework import waiting_count
+
+VERSION = "1"
+PREFIX = f"/api/v{VERSION}"
+DESCRIPTION = (
+    "The status of one plant, to read. Rates are per hour, and null stands for what does not exist."
+    " Always check `stale`. If the dashboard has a password, send it by HTTP Basic with any user name."
+)
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+
+class Fault(_Model):
+    """One fault in the plant's files."""
+
+    cause: str
+    remedy: str
+    file: str | None
+    row: int | None
+    column: str | None
+    value: str | None
+
+
+class Faults(_Model):
+    errors: list[Fault]
+
+
+class _Answer(_Model):
+    name: str = Field(description="The plant's name.")
+    as_of: date = Field(description="The last day that is counted.")
+    stale: bool = Field(description="The files now have errors, and this is the last good result.")
+    errors: list[Fault] = Field(description="Why the result is stale.")
+
+
+class Status(_Answer):
+    status: Literal["red", "amber", "green", "grey"] = Field(
+        description="Grey: no hours yet, or green but stale."
+    )
+    headline: str = Field(description="The assessment in a sentence or two, for people.")
+    functions_missing_target: int
+    red_groups: int
+    waiting_notifications: int = Field(description="Unclassified, or changed since a decision.")
+    overdue_tests: int
+
+
+class Interval(_Model):
+    design_months: float
+    current_months: float
+    recommended_months: float
+    reason: str
+
+
+class Group(_Model):
+    group: str
+    status: Literal["red", "amber", "green"]
+    hours: float = Field(description="Counted hours. With 0, green says nothing.")
+    du_failures: int
+    unclassified: int
+    expected_failures: float
+    design_rate: float
+    rate: float
+    interval: Interval
+
+
+class Groups(_Answer):
+    groups: list[Group]
+
+
+class Function(_Model):
+    function: str
+    pfd_target: float | None
+    pfd_design: float
+    pfd_actual: float
+    pfd_recommended: float
+    sil_band: int = Field(description="The band of the actual PFD, which is one condition for a SIL.")
+    meets_target: bool | None
+    probability_meets_target: float | None
+
+
+class Functions(_Answer):
+    functions: list[Function]
+
+
+router = APIRouter(
+    prefix=PREFIX,
+    responses={503: {"model": Faults, "description": "The plant has not yet been read without errors."}},
+    generate_unique_id_function=lambda route: route.name,
+)
+
+
+def _common(visit: Visit) -> dict[str, Any]:
+    assessment, problems = visit.assessment, visit.snapshot.problems
+    return {"name": assessment.name, "as_of": assessment.as_of, "stale": bool(problems), "errors": problems}
+
+
+@router.get("/status")
+def status(visit: Visiting) -> Status:
+    """The plant at a glance."""
+    assessment, standing = visit.assessment, visit.standing
+    tone, headline = verdicts.headline(assessment)
+    figures = {
+        "status": "grey" if visit.snapshot.problems and tone == "green" else tone,
+        "headline": headline,
+        "functions_missing_target": sum(function.meets_target is False for function in assessment.functions),
+        "red_groups": sum(group.status == "red" for group in assessment.groups),
+        "waiting_notifications": standing.kept(waiting_count, standing.casework),
+        "overdue_tests": assessment.indicators.overdue.height,
+    }
+    return Status.model_validate(_common(visit) | figures)
+
+
+@router.get("/groups")
+def groups(visit: Visiting) -> Groups:
+    """Every equipment group, with keys as in `silwatch assess --json`."""
+    return Groups.model_validate(_common(visit) | {"groups": visit.assessment.groups})
+
+
+@router.get("/functions")
+def functions(visit: Visiting) -> Functions:
+    """Every safety function, with keys as in `silwatch assess --json`."""
+    return Functions.model_validate(_common(visit) | {"functions": visit.assessment.functions})

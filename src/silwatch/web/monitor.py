@@ -1,0 +1,148 @@
+"""Keeps the dashboard in step with the plant's files, its journal and the calendar."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from silwatch.errors import InputError, Problem
+from silwatch.journal.entries import Entry, decisions_of
+from silwatch.journal.store import read_entries
+from silwatch.readers.load import journal_path, load_plant, plant_files
+from silwatch.workflows.results import Assessment
+from silwatch.workflows.review.casework import Casework, open_casework
+
+T = TypeVar("T")
+
+IDLE_SECONDS = 3.0
+
+_log = logging.getLogger(__name__)
+
+
+class Standing:
+    """One reading of the files under one state of the journal.
+
+    The assessment is made when a page first needs it, so the review queue never waits for one.
+    """
+
+    def __init__(self, casework: Casework, entries: list[Entry], read_at: datetime) -> None:
+        self.casework = casework
+        self.entries = entries
+        self.read_at = read_at
+        self._kept: dict[Hashable, Any] = {}
+        self._locks: dict[Hashable, threading.Lock] = {}
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.kept(Casework.assess, self.casework)
+
+    def kept(self, make: Callable[[Any], T], source: object) -> T:
+        """`make(source)`, computed once for this standing."""
+        with self._locks.setdefault(make, threading.Lock()):
+            if make not in self._kept:
+                self._kept[make] = make(source)
+        result: T = self._kept[make]
+        return result
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The last good `standing`, if there was one. With `problems`, it is old.
+
+    `revision` changes when the files or the day do.
+    """
+
+    standing: Standing | None = None
+    problems: tuple[Problem, ...] = ()
+    revision: str = ""
+
+
+class Monitor:
+    """The current snapshot of the plant at `path`. Any thread may ask for it."""
+
+    def __init__(self, path: Path, *, as_of: date | None = None, start: date | None = None) -> None:
+        self.path = path
+        self.journal = journal_path(path)
+        self._dates = {"as_of": as_of, "start": start}
+        self._snapshot = Snapshot()
+        self._journal_stamp: object = None
+        self._good_revision = ""
+        self._asked_at = 0.0
+        self._lock = threading.Lock()
+
+    def current(self, *, retry: bool = False) -> Snapshot:
+        """The snapshot after reading whatever has changed. `retry` reads again even if nothing seems to have."""
+        self._asked_at = time.monotonic()
+        return self._refreshed(retry)
+
+    def revision(self) -> str:
+        """A stamp of the files as they lie now, which reads none of them."""
+        try:
+            stamps: object = [(file, _stamp(file)) for file in plant_files(self.path)]
+        except (InputError, OSError) as error:
+            stamps = str(error)
+        return hashlib.sha256(ascii((stamps, self._dates["as_of"] or date.today())).encode()).hexdigest()[:16]
+
+    @contextlib.contextmanager
+    def watching(self) -> Iterator[None]:
+        """While nobody is asking, read new exports and assess, so that the next page is ready."""
+        stop = threading.Event()
+
+        def watch() -> None:
+            while not stop.wait(IDLE_SECONDS / 3):
+                if time.monotonic() - self._asked_at > IDLE_SECONDS:
+                    standing = self._refreshed(retry=False).standing
+                    with contextlib.suppress(InputError):  # the page that needs it shows the error
+                        _ = standing and standing.assessment
+
+        threading.Thread(target=watch, name="silwatch-monitor", daemon=True).start()
+        try:
+            yield
+        finally:
+            stop.set()
+
+    def _refreshed(self, retry: bool) -> Snapshot:
+        with self._lock:
+            revision, journal_stamp = self.revision(), _stamp(self.journal)
+            if retry or (revision, journal_stamp) != (self._snapshot.revision, self._journal_stamp):
+                self._snapshot = self._read(revision)
+                self._journal_stamp = journal_stamp
+            return self._snapshot
+
+    def _read(self, revision: str) -> Snapshot:
+        last = self._snapshot.standing
+        try:
+            entries = read_entries(self.journal)
+            if last is not None and revision == self._good_revision:
+                if entries == last.entries:
+                    return Snapshot(last, (), revision)
+                return Snapshot(
+                    Standing(last.casework.under(decisions_of(entries)), entries, last.read_at), (), revision
+                )
+            casework = open_casework(load_plant(self.path), decisions=decisions_of(entries), **self._dates)
+            standing = Standing(casework, entries, datetime.now())
+            _ = standing.assessment  # new files are good only once they have been assessed
+        except InputError as error:
+            return replace(self._snapshot, problems=error.problems, revision=revision)
+        except Exception as error:  # whatever a half-copied file sets off, the last good result must stay
+            _log.exception("The plant could not be read")
+            problem = Problem(f"The plant could not be read ({error!r}).", "Export the files again.")
+            return replace(self._snapshot, problems=(problem,), revision=revision)
+        self._good_revision = revision
+        return Snapshot(standing, (), revision)
+
+
+def _stamp(file: Path) -> tuple[int, ...]:
+    try:
+        status = file.stat()
+    except OSError:
+        return ()
+    return (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino)

@@ -1,0 +1,60 @@
+"""The list of equipment groups, and one of them."""
+
+from __future__ import annotations
+
+import polars as pl
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import Response
+
+from silwatch.report import verdicts
+from silwatch.report.views import group_view
+from silwatch.web.listing import frame_of, listing
+from silwatch.web.visit import Visiting
+from silwatch.workflows.results import Assessment
+
+router = APIRouter()
+
+_LATEST_NOTIFICATIONS = 100
+
+
+def _groups(assessment: Assessment) -> pl.DataFrame:
+    return frame_of(
+        {
+            "group": result.group,
+            "tone": verdicts.status_tone(result),
+            "status": verdicts.status_words(result),
+            "tail": result.tail_probability,
+            "tags": result.tags,
+            "du": result.du_failures,
+            "expected": result.expected_failures,
+            "unclassified": result.unclassified,
+            "design_rate": result.design_rate,
+            "rate": result.rate,
+            "current": float(result.interval.current_months),
+            "recommended": float(result.interval.recommended_months),
+            "change": verdicts.change(result),
+            "held": result.interval.guard is not None,
+        }
+        for result in verdicts.groups_by_urgency(assessment.groups)
+    )
+
+
+@router.get("/groups")
+def groups(visit: Visiting) -> Response:
+    frame = visit.kept(_groups)
+    shown = listing(frame, visit.parameters, search=("group",), choices=("status", "change"))
+    return visit.page("groups.html", list=shown, changes=(frame["change"] != "keep").sum())
+
+
+@router.get("/group")
+def group(visit: Visiting, name: str) -> Response:
+    assessment = visit.assessment
+    if name not in assessment.plant.groups:
+        raise HTTPException(404, f"The plant has no group '{name}'.")
+    return visit.page(
+        "group.html",
+        view=group_view(assessment, name, notifications=_LATEST_NOTIFICATIONS),
+        function_count=sum(name in function.groups for function in assessment.plant.functions.values()),
+        notification_count=(assessment.notifications["group"] == name).sum(),
+        history=[e for e in visit.standing.entries if e.kind == "adopt" and e.subject == name],
+    )

@@ -1,0 +1,82 @@
+"""The journal, one entry of it, and undoing."""
+
+from __future__ import annotations
+
+import polars as pl
+from fastapi import APIRouter
+from fastapi.responses import Response
+
+from silwatch.errors import InputError
+from silwatch.journal.entries import Entry
+from silwatch.journal.export import decision_of, subject_of, to_csv
+from silwatch.web.links import address
+from silwatch.web.listing import frame_of, listing
+from silwatch.web.visit import Visit, Visiting, download
+from silwatch.workflows.review.undoing import can_be_undone, undo
+
+router = APIRouter()
+
+_SEARCHED = ("number", "subject", "tag", "group", "decision", "name", "reason")
+
+
+def _entries(entries: list[Entry]) -> pl.DataFrame:
+    return frame_of(
+        {
+            "number": entry.number,
+            "kind": entry.kind,
+            "subject": subject_of(entry),
+            "tag": entry.details.get("tag") or "",
+            "group": entry.details.get("group") or "",
+            "decision": decision_of(entry),
+            "name": entry.name,
+            "reason": entry.reason,
+        }
+        for entry in reversed(entries)
+    )
+
+
+@router.get("/journal")
+def journal(visit: Visiting) -> Response:
+    entries = visit.standing.entries
+    shown = listing(
+        visit.standing.kept(_entries, entries), visit.parameters, search=_SEARCHED, choices=("kind",)
+    )
+    return visit.page("journal.html", list=shown, entries=[entries[row["number"] - 1] for row in shown.rows])
+
+
+@router.get("/journal.csv")
+def export(visit: Visiting) -> Response:
+    return download(to_csv(visit.standing.entries), "journal.csv", "text/csv; charset=utf-8")
+
+
+@router.get("/entry")
+def entry(visit: Visiting, number: str) -> Response:
+    return _entry_page(visit)
+
+
+@router.post("/entry")
+def undo_entry(visit: Visiting, number: str) -> Response:
+    chosen = visit.entry(number)
+    entries = _undoable_with(visit, chosen) if visit.form.get("scope") == "batch" else []
+    numbers = [entry.number for entry in entries or [chosen]]
+    return visit.submit(
+        lambda: undo(visit.monitor.journal, numbers, visit.signature),
+        again=_entry_page,
+        then=lambda _: "/queue" if "queue" in visit.parameters else address("/entry", number=chosen.number),
+    )
+
+
+def _undoable_with(visit: Visit, entry: Entry) -> list[Entry]:
+    later = visit.standing.entries[entry.batch - 1 :]
+    return [other for other in later if other.batch == entry.batch and can_be_undone(other)]
+
+
+def _entry_page(visit: Visit, refusal: InputError | None = None) -> Response:
+    entry = visit.entry(visit.parameters["number"])
+    return visit.page(
+        "entry.html",
+        refusal=refusal,
+        entry=entry,
+        undoable=can_be_undone(entry),
+        batch=_undoable_with(visit, entry),
+    )

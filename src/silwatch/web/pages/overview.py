@@ -1,0 +1,51 @@
+"""The overview, the indicators and the findings: sections of the report, shown as pages."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import polars as pl
+from fastapi import APIRouter
+from fastapi.responses import Response
+
+from silwatch.report.assessment import Budget, report_context
+from silwatch.web.links import PageLinks
+from silwatch.web.listing import frame_of, listing
+from silwatch.web.visit import Visiting
+from silwatch.workflows.results import Assessment
+
+router = APIRouter()
+
+_BUDGET = Budget(indicator_rows=100, finding_rows=200)
+
+
+def _sections(assessment: Assessment) -> dict[str, Any]:
+    indicators = assessment.indicators
+    tested = [tests for tests in indicators.proof_tests if tests.tests]
+    own = {"links": PageLinks(), "indicators": indicators, "tested": tested}
+    return report_context(assessment, budget=_BUDGET) | own
+
+
+def _findings(assessment: Assessment) -> pl.DataFrame:
+    columns = ("severity", "code", "message", "group", "function")
+    return frame_of({name: getattr(finding, name) for name in columns} for finding in assessment.findings)
+
+
+@router.get("/")
+def overview(visit: Visiting) -> Response:
+    return visit.page("overview.html", **visit.kept(_sections))
+
+
+@router.get("/indicators")
+def indicators(visit: Visiting) -> Response:
+    return visit.page("indicators.html", **visit.kept(_sections))
+
+
+@router.get("/findings")
+def findings(visit: Visiting) -> Response:
+    frame = visit.kept(_findings)
+    shown = listing(frame, visit.parameters, search=frame.columns[1:], choices=("severity",))
+    some = tuple(visit.assessment.findings[row["position"]] for row in shown.rows)
+    assessment = dataclasses.replace(visit.assessment, findings=some)
+    return visit.page("findings.html", **visit.kept(_sections) | {"assessment": assessment, "list": shown})

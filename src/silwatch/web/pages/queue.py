@@ -1,0 +1,136 @@
+"""The review queue and a single notification, which share the form for a ruling."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import quote, unquote
+
+import polars as pl
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import Response
+
+from silwatch.errors import InputError
+from silwatch.journal.entries import items_of
+from silwatch.plant.decisions import fingerprint
+from silwatch.web.links import address
+from silwatch.web.listing import listing, whole_number
+from silwatch.web.visit import Visit, Visiting
+from silwatch.workflows.review.casework import Notification, queues
+from silwatch.workflows.review.effect import effect_of_batch, effect_of_drafts
+from silwatch.workflows.review.rulings import Judgement, drafts_of, rule
+
+router = APIRouter()
+
+_SEARCHED = ("id", "tag", "group", "mode", "detection", "cause", "description", "class")
+_NEIGHBOURS = 20
+
+
+@router.get("/queue")
+def queue(visit: Visiting) -> Response:
+    return _queue_page(visit)
+
+
+@router.post("/queue")
+def rule_in_queue(visit: Visiting) -> Response:
+    staying = {key: visit.parameters.get(key) for key in ("view", "q", "group", "sort", "page")}
+    url = address("/queue", **staying, at=whole_number(visit.form.get("at", "")) or None)
+    return _record(visit, again=_queue_page, url=url)
+
+
+@router.post("/queue/effect")
+def preview(visit: Visiting) -> Response:
+    """What the form would do as it stands. Nothing is recorded."""
+    casework = visit.standing.casework
+    try:
+        drafts = drafts_of(casework, _judgement(visit))
+    except InputError as error:
+        return visit.page("preview.html", problems=error.problems)
+    return visit.page("preview.html", problems=(), drafts=drafts, effects=effect_of_drafts(casework, drafts))
+
+
+@router.get("/notification")
+def notification(visit: Visiting, key: str) -> Response:
+    return _notification_page(visit)
+
+
+@router.post("/notification")
+def rule_on_notification(visit: Visiting, key: str) -> Response:
+    return _record(visit, again=_notification_page, url=address("/notification", key=key))
+
+
+def _record(visit: Visit, *, again: Callable[[Visit, InputError], Response], url: str) -> Response:
+    return visit.submit(
+        lambda: rule(visit.standing.casework, _judgement(visit), visit.signature),
+        again=again,
+        then=lambda _: url,
+    )
+
+
+def _judgement(visit: Visit) -> Judgement:
+    """The ticked notifications, or else the one under the cursor, each as `fingerprint:key`."""
+    items = visit.form.getlist("item") or visit.form.getlist("current")
+    seen = {unquote(item.partition(":")[2]): item.partition(":")[0] for item in items if item}
+    return Judgement(
+        notifications=list(seen),
+        decision=visit.form.get("decision", ""),
+        into=visit.form.get("into", "").strip() or None,
+        fingerprints=seen,
+    )
+
+
+def _with_item(row: Notification) -> Notification:
+    return row | {"item": f"{fingerprint(row)}:{quote(row['key'])}"}
+
+
+def _shared(visit: Visit) -> dict[str, Any]:
+    """After a ruling, its effect is shown and its reason is offered for the next."""
+    done, standing = visit.done, visit.standing
+    return {
+        "effects": effect_of_batch(standing.casework, standing.entries, done[0].batch) if done else (),
+        "last_reason": done[0].reason if done and done[0].name == visit.signer else "",
+    }
+
+
+def _queue_page(visit: Visit, refusal: InputError | None = None) -> Response:
+    standing = visit.standing
+    frames = standing.kept(queues, standing.casework)
+    view = visit.parameters.get("view", "")
+    view = view if view in frames else "waiting"
+    # A refused form shows its own notifications again, even those that have left this list meanwhile.
+    refused = frames["all"].filter(pl.col("key").is_in(list(_judgement(visit).notifications)))
+    if refused.is_empty():
+        shown = listing(frames[view], visit.parameters, search=_SEARCHED, choices=("group",))
+    else:
+        shown = listing(refused, {}, search=(), size=refused.height)
+    return visit.page(
+        "queue.html",
+        refusal=refusal,
+        view=view,
+        counts={name: frame.height for name, frame in frames.items()},
+        list=shown,
+        rows=[_with_item(row) for row in shown.rows],
+        ticked=not refused.is_empty(),
+        **_shared(visit),
+    )
+
+
+def _notification_page(visit: Visit, refusal: InputError | None = None) -> Response:
+    key, standing = visit.parameters["key"], visit.standing
+    notifications = standing.casework.notifications
+    found = notifications.filter(pl.col("key") == key)
+    if found.is_empty():
+        raise HTTPException(404, "This notification is not in the export. Its entries stay in the journal.")
+    row = _with_item(found.row(0, named=True))
+    others = notifications.filter(pl.col("tag_id") == pl.lit(row["tag_id"], pl.UInt32), pl.col("key") != key)
+    nearest = others.sort((pl.col("date") - pl.lit(row["date"], pl.Date)).abs()).head(_NEIGHBOURS)
+    history = [entry for entry in standing.entries if ("notification", key) in items_of(entry)]
+    return visit.page(
+        "notification.html",
+        refusal=refusal,
+        row=row,
+        others=nearest.sort("date", descending=True).to_dicts(),
+        history=history,
+        earlier=next((e for e in history[::-1] if e.subject == key and "fingerprint" in e.details), None),
+        **_shared(visit),
+    )

@@ -1,0 +1,79 @@
+"""The equipment register, and one tag of it."""
+
+from __future__ import annotations
+
+import polars as pl
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import Response
+
+from silwatch.units import HOURS_PER_MONTH
+from silwatch.web.listing import listing
+from silwatch.web.visit import Visiting
+from silwatch.workflows.results import Assessment
+
+router = APIRouter()
+
+_MOST_ROWS = 200
+_REGISTER = ("tag_id", "tag", "group", "in_service", "out_of_service", "test_interval", "file", "row")
+
+
+def _tags(assessment: Assessment) -> pl.DataFrame:
+    exposure = assessment.exposure.select(
+        "tag_id", "hours", "calendar_hours", "in_service_now", "last_proof_test", "du_failures"
+    )
+    overdue = assessment.indicators.overdue.select("tag_id", "due", "days_overdue")
+    register = assessment.plant.equipment.select(_REGISTER)
+    shown = pl.concat_list(
+        pl.when(pl.col("days_overdue").is_not_null()).then(pl.lit("overdue")),
+        pl.when(pl.col("du_failures") > 0).then(pl.lit("failed")),
+        pl.when(~pl.col("in_service_now")).then(pl.lit("out")),
+    )
+    return (
+        register.join(exposure, on="tag_id", how="left")
+        .join(overdue, on="tag_id", how="left")
+        .with_columns(show=shown)
+        .sort("du_failures", "days_overdue", "tag", descending=[True, True, False], nulls_last=True)
+    )
+
+
+@router.get("/tags")
+def tags(visit: Visiting) -> Response:
+    shown = listing(visit.kept(_tags), visit.parameters, search=("tag", "group"), choices=("group", "show"))
+    return visit.page("tags.html", list=shown)
+
+
+@router.get("/tag")
+def tag(visit: Visiting, name: str) -> Response:
+    assessment, plant = visit.assessment, visit.assessment.plant
+    found = _named(visit.kept(_tags), name, assessment)
+    if found.is_empty():
+        raise HTTPException(404, f"The tag '{name}' is not in the equipment register.")
+    row = found.row(0, named=True)
+    own = pl.col("tag_id") == row["tag_id"]
+    group = next(result for result in assessment.groups if result.group == row["group"])
+    used_in = {
+        function.name
+        for function in plant.functions.values()
+        if any(row["tag_id"] in channel for part in function.subsystems for channel in part.channels)
+    }
+    factors = plant.equipment.drop(_REGISTER).slice(row["tag_id"], 1).to_dicts()
+    return visit.page(
+        "tag.html",
+        tag=row,
+        group=group,
+        own_months=row["test_interval"] and row["test_interval"] / HOURS_PER_MONTH,
+        factors=list(factors[0].items()) if factors else [],
+        functions=[function for function in assessment.functions if function.function in used_in],
+        notifications=assessment.notifications.filter(own).sort("date", descending=True),
+        tests=plant.tests.filter(own).reverse(),
+        most=_MOST_ROWS,
+    )
+
+
+def _named(register: pl.DataFrame, name: str, assessment: Assessment) -> pl.DataFrame:
+    """The tag as the register spells it, or else as a notification does."""
+    found = register.filter(pl.col("tag") == name)
+    if found.is_empty():
+        ids = assessment.notifications.filter(pl.col("tag") == name)["tag_id"].drop_nulls()
+        return register.filter(pl.col("tag_id").is_in(ids.to_list()))
+    return found

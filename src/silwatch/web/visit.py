@@ -1,0 +1,189 @@
+"""What every page needs: the current results, the posted form, and a template to fill."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Annotated, Any, TypeVar
+from urllib.parse import parse_qsl, quote, unquote
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.responses import HTMLResponse, RedirectResponse, Response
+from jinja2 import Environment
+from starlette.datastructures import ImmutableMultiDict
+
+from silwatch.errors import InputError, Problem
+from silwatch.journal.entries import ConflictError, Entry
+from silwatch.journal.export import decision_of, subject_of
+from silwatch.report import verdicts
+from silwatch.report.html import environment
+from silwatch.web.guard import Access
+from silwatch.web.links import NAVIGATION, PageLinks, address
+from silwatch.web.listing import whole_number
+from silwatch.web.monitor import Monitor, Snapshot, Standing
+from silwatch.workflows.results import Assessment
+from silwatch.workflows.review.casework import label_of, waiting_count
+from silwatch.workflows.review.recording import Signature
+
+T = TypeVar("T")
+Form = ImmutableMultiDict[str, str]
+
+_NAME_COOKIE = "silwatch_name"
+_NAME_COOKIE_SECONDS = 365 * 24 * 3600
+
+
+class NoResultError(Exception):
+    """The plant has never been read without errors."""
+
+
+@dataclass
+class Visit:
+    """One request. `form` is empty unless it is a POST, whose token has then been checked."""
+
+    request: Request
+    monitor: Monitor
+    access: Access
+    snapshot: Snapshot
+    form: Form = field(default_factory=Form)
+
+    @property
+    def standing(self) -> Standing:
+        if self.snapshot.standing is None:
+            raise NoResultError
+        return self.snapshot.standing
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.standing.assessment
+
+    @property
+    def parameters(self) -> Mapping[str, str]:
+        return self.request.query_params
+
+    @property
+    def signature(self) -> Signature:
+        seen = whole_number(self.form.get("seen", "")) or 0
+        return Signature(name=self.form.get("name", ""), reason=self.form.get("reason", ""), seen=seen)
+
+    @property
+    def signer(self) -> str:
+        """The name that was last given in this browser."""
+        return self.form.get("name", unquote(self.request.cookies.get(_NAME_COOKIE, "")))
+
+    @property
+    def done(self) -> list[Entry]:
+        """The entries that the form which led here has recorded."""
+        batch = whole_number(self.parameters.get("done", ""))
+        if not batch or self.snapshot.standing is None or self.form:
+            return []
+        return [entry for entry in self.standing.entries[batch - 1 :] if entry.batch == batch]
+
+    def kept(self, make: Callable[[Assessment], T]) -> T:
+        """`make(assessment)`, computed once for these results."""
+        return self.standing.kept(make, self.assessment)
+
+    def entry(self, number: str) -> Entry:
+        """The journal's entry with this number."""
+        position = whole_number(number) or 0
+        if not 0 < position <= len(self.standing.entries):
+            raise HTTPException(404, f"The journal has no entry {number}.")
+        return self.standing.entries[position - 1]
+
+    def page(
+        self, template: str, *, status: int = 200, refusal: InputError | None = None, **context: Any
+    ) -> HTMLResponse:
+        """A template filled with `context` and with what the frame of every page shows."""
+        if refusal is not None:
+            status = 409 if isinstance(refusal, ConflictError) else 422
+        standing = self.snapshot.standing
+        frame = {
+            "snapshot": self.snapshot,
+            "standing": standing,
+            "waiting": standing.kept(waiting_count, standing.casework) if standing else 0,
+            "navigation": NAVIGATION,
+            "path": self.request.url.path,
+            "retry": address(self.request.url.path, **{**self.parameters, "retry": 1}),
+            "parameters": self.parameters,
+            "links": PageLinks(),
+            "form": self.form,
+            "token": self.access.token,
+            "signer": self.signer,
+            "done": self.done,
+            "refusal": refusal,
+            "seen": self._seen(refusal),
+        }
+        html = _templates().get_template(f"web/{template}").render(frame | context)
+        return HTMLResponse(html.encode(errors="replace"), status)
+
+    def submit(
+        self,
+        write: Callable[[], Sequence[Entry]],
+        *,
+        again: Callable[[Visit, InputError], Response],
+        then: Callable[[Entry], str],
+    ) -> Response:
+        """Record with `write`, and go on to the address that `then` makes of the first new entry.
+
+        If that is refused, `again` shows the form once more, with what was typed.
+        """
+        try:
+            if self.snapshot.problems:
+                raise InputError(Problem("Nothing can be recorded on old results.", "Mend the files first."))
+            first = write()[0]
+        except InputError as error:
+            self.snapshot = self.monitor.current(retry=isinstance(error, ConflictError))
+            return again(self, error)
+        self.monitor.current(retry=True)
+        url = then(first)
+        response = RedirectResponse(f"{url}{'&' if '?' in url else '?'}done={first.batch}", 303)
+        response.set_cookie(_NAME_COOKIE, quote(first.name), _NAME_COOKIE_SECONDS, httponly=True)
+        return response
+
+    def _seen(self, refusal: InputError | None) -> int:
+        """The last entry that the page's reader knows of. Mending a typing error teaches them no new one."""
+        if self.form and not isinstance(refusal, ConflictError):
+            return self.signature.seen or 0
+        return len(self.snapshot.standing.entries) if self.snapshot.standing else 0
+
+
+async def checked_form(request: Request) -> Form:
+    """The posted form. Every route depends on this, so none can forget to check the token."""
+    if request.method in ("GET", "HEAD"):
+        return Form()
+    form = Form(parse_qsl((await request.body()).decode(errors="replace"), keep_blank_values=True))
+    if not request.app.state.access.accepts_token(form.get("token", "")):
+        raise HTTPException(
+            403,
+            "This form is from before Silwatch was restarted, or from another site. Nothing was recorded."
+            " Go back, copy what you typed, and reload the page.",
+        )
+    return form
+
+
+def visit_of(request: Request, form: Annotated[Form | None, Depends(checked_form)] = None) -> Visit:
+    """The visit that `request` makes."""
+    state = request.app.state
+    snapshot = state.monitor.current(retry="retry" in request.query_params)
+    return Visit(request, state.monitor, state.access, snapshot, form or Form())
+
+
+Visiting = Annotated[Visit, Depends(visit_of)]
+
+
+def download(content: bytes, name: str, media_type: str) -> Response:
+    """A file for the browser to save."""
+    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type)
+
+
+@functools.cache
+def _templates() -> Environment:
+    templates = environment("silwatch.web")
+    templates.filters.update(decision=decision_of, subject=subject_of, moment=_moment, label=label_of)
+    templates.globals.update(address=address, verdicts=verdicts)
+    return templates
+
+
+def _moment(recorded_at: str) -> str:
+    return datetime.fromisoformat(recorded_at).astimezone(UTC).strftime("%Y-%m-%d %H:%M UTC")

@@ -1,0 +1,40 @@
+"""Recording decisions in a plant's journal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from silwatch.errors import InputError, refuse
+from silwatch.journal.entries import Draft, Entry
+from silwatch.journal.store import append, signature_problems
+from silwatch.plant.model import Plant
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signature:
+    """Who decides and why. `seen` is the last entry they knew of, if not the last that was assessed."""
+
+    name: str
+    reason: str
+    seen: int | None = None
+
+
+def journal_of(plant: Plant) -> Path:
+    """Where the plant's decisions are kept."""
+    if plant.journal_path is None:
+        raise refuse("This plant has no journal.", "Load it from a folder or a workbook.")
+    return plant.journal_path
+
+
+def record(
+    journal: Path, draft: Callable[[], Sequence[Draft]], signature: Signature, *, assessed: int
+) -> list[Entry]:
+    """Record what `draft` makes of the journal up to entry `assessed`, or raise every fault at once."""
+    try:
+        drafts = draft()
+    except InputError as error:
+        raise InputError(*error.problems, *signature_problems(signature.name, signature.reason)) from None
+    seen = assessed if signature.seen is None else min(signature.seen, assessed)
+    return append(journal, drafts, name=signature.name, reason=signature.reason, seen=seen)
