@@ -1,11 +1,10 @@
-"""One table on its own, from a plain CSV file or a workbook."""
+"""One table on its own, in any form that a plant's tables may have."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -13,96 +12,160 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from silwatch import units
 from silwatch.errors import InputError, Problem, suggestion
-from silwatch.plant.schema import FACTOR_PREFIX, TABLES, Kind
+from silwatch.plant.findings import Finding
+from silwatch.plant.rows import some_of
+from silwatch.plant.schema import Kind
+from silwatch.readers import headings
+from silwatch.readers.body import table_body
+from silwatch.readers.containers import open_parts, read_bytes
+from silwatch.readers.load import configuration_of
+from silwatch.readers.options import Format
+from silwatch.readers.quantities import UNIT_EXAMPLES
+from silwatch.readers.settings import Configuration
+from silwatch.readers.sheet import ROW, Part, Sheet, trimmed
+from silwatch.readers.tables import read_table
+from silwatch.readers.values import Field, Values
+from silwatch.readers.vocabulary import key, name_and_unit, tables_in_name
 
-_PARSERS: dict[str, Any] = {
-    "duration": units.parse_duration,
-    "rate": units.parse_rate,
-    "demand_rate": units.parse_rate,
-    "fraction": units.parse_fraction,
-    "date": lambda text: date(*map(int, text[:10].replace("/", "-").split("-"))),
-}
 
+@dataclass(frozen=True, eq=False)
+class FlatTable:
+    """A table whose cells are text until a column is asked for. `rows` are numbered as the user sees them."""
 
-def _parsed(cells: Sequence[str | None], kind: str, file: str, column: str, rows: Sequence[int]) -> list[Any]:
-    known: dict[str | None, Any] = {None: None, "": None}
-    for cell, row in zip(cells, rows, strict=True):
-        if cell not in known:
-            try:
-                known[cell] = _PARSERS.get(kind, float)(cell)
-            except (ValueError, TypeError) as error:
-                raise InputError(Problem(str(error), "", file, row, column, cell)) from None
-    return [known[cell] for cell in cells]
+    file: str
+    columns: tuple[str, ...]
+    rows: tuple[int, ...]
+    findings: tuple[Finding, ...]
+    _sheet: Sheet
+    _fields: Mapping[str, Field]
+    _form: Format
+
+    def find(self, name: str) -> str:
+        """The heading that `name` means: as written, else in any case and spacing, else without its unit."""
+        for spelling in (str.strip, key, lambda heading: key(name_and_unit(heading)[0])):
+            wanted = name.strip() if spelling is str.strip else key(name)
+            found = [column for column in self.columns if wanted and spelling(column) == wanted]
+            found += [column for column in self.columns if found and column == f"{found[0]} #2"]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                cause = f"There is more than one column '{name}': {some_of(found)}."
+                raise InputError(Problem(cause, "Give them different headings.", self.file))
+        remedy = f"{suggestion(name, self.columns)}The columns are {some_of(self.columns, 20)}."
+        raise InputError(Problem(f"There is no column '{name}'.", remedy, self.file))
+
+    def unit(self, column: str) -> str:
+        """The unit in a column's heading, or in the row below it; empty if there is none."""
+        return self._fields[self.find(column)].unit
+
+    def text(self, column: str) -> list[str | None]:
+        """A column as it is written, with None for an empty cell."""
+        return self._read(column, "text").to_list()
+
+    def numbers(self, column: str) -> NDArray[np.float64]:
+        """A column of plain numbers, with NaN for an empty cell."""
+        return self._read(column, "number").to_numpy(writable=True)
+
+    def is_numeric(self, column: str) -> bool:
+        """Whether every cell is a number or empty. One that needs its decimal mark told is still a number."""
+        return self._values().are_numbers(self._fields[self.find(column)])
+
+    def values(self, column: str, kind: Kind) -> list[Any]:
+        """A column as `plant.schema` types it, with None for an empty cell."""
+        return self._read(column, kind).to_list()
+
+    def _values(self) -> Values:
+        numeric = [field.position for field in self._fields.values()]
+        return Values(self._sheet, self._sheet.cells, self._form, numeric=numeric)
+
+    def _read(self, column: str, kind: Kind) -> pl.Series:
+        field, values = self._fields[self.find(column)], self._values()
+        if kind == "text":
+            series = values.name(field, optional=False)
+        elif kind == "date":
+            series = values.dates(field)
+        else:
+            remedy = f"Or head the column '{field.heading} ({UNIT_EXAMPLES.get(kind)})'."
+            field = dataclasses.replace(field, unit_remedy=remedy if kind in UNIT_EXAMPLES else "")
+            series = values.quantities(field, kind)
+        if values.problems:
+            raise InputError(*values.problems)
+        return series
 
 
 def numbers_from_text(
     cells: Sequence[str | None], *, file: str, column: str, rows: Sequence[int]
 ) -> NDArray[np.float64]:
     """Numbers from a column's cells, with NaN for an empty one."""
-    return np.array([math.nan if n is None else n for n in _parsed(cells, "number", file, column, rows)])
+    frame = trimmed(pl.DataFrame([pl.Series(ROW, rows, pl.Int32), pl.Series("0", cells, pl.String)]))
+    fields = {column: Field(position="0", heading=column)}
+    sheet = Sheet(label=file, form="text", cells=frame)
+    return FlatTable(file, (column,), tuple(rows), (), sheet, fields, Format()).numbers(column)
 
 
-@dataclass(frozen=True)
-class FlatTable:
-    """A table whose cells are text until a column is asked for."""
-
-    file: str
-    columns: tuple[str, ...]
-    rows: tuple[int, ...]
-    _cells: pl.DataFrame
-
-    def find(self, name: str) -> str:
-        for column in self.columns:
-            if column.casefold() == name.strip().casefold():
-                return column
-        raise InputError(Problem(f"There is no column '{name}'.", suggestion(name, self.columns), self.file))
-
-    def text(self, column: str) -> list[str | None]:
-        return self._cells[self.find(column)].to_list()
-
-    def numbers(self, column: str) -> NDArray[np.float64]:
-        return numbers_from_text(self.text(column), file=self.file, column=column, rows=self.rows)
-
-    def is_numeric(self, column: str) -> bool:
-        try:
-            self.numbers(column)
-        except InputError:
-            return False
-        return True
-
-    def values(self, column: str, kind: Kind) -> list[Any]:
-        cells = self.text(column)
-        return cells if kind == "text" else _parsed(cells, kind, self.file, column, self.rows)
+def _open(path: Path) -> tuple[list[Part], Configuration]:
+    """A settings file beside a table says how it is written, as it does for a plant."""
+    data = read_bytes(path, str(path))
+    configuration = configuration_of(path)[0]
+    label = path.name.encode(errors="surrogateescape").decode(errors="replace")
+    return open_parts(data, label, configuration.format_of(label)), configuration
 
 
 def read_flat_table(path: Path, *, sheet: str | None = None) -> FlatTable:
-    """Read a table whose first row is its heading."""
-    path = Path(path)
-    if not path.is_file():
-        raise InputError(Problem("There is no such file.", file=str(path)))
-    if path.suffix == ".xlsx":
-        cells = pl.read_excel(path, sheet_name=sheet, read_options={"dtypes": "string"})
-    else:
-        cells = pl.read_csv(path, infer_schema=False)
-    cells = cells.select(pl.all().str.strip_chars().replace("", None))
-    return FlatTable(path.name, tuple(cells.columns), tuple(range(2, cells.height + 2)), cells)
+    """Read a table with headings of any name. `sheet` is needed if a workbook has several tables."""
+    parts, configuration = _open(Path(path))
+    whole = _chosen(parts, sheet, Path(path).name).whole()
+    head = headings.head_lines(whole)
+    heading = headings.guess_heading(head, whole.label)
+    names = headings.names(heading)
+    body = table_body(whole, head, heading, keys=list(names))
+    if body.cells.is_empty():
+        raise InputError(Problem("The table has no rows.", "Add them below the heading.", whole.label))
+    fields = {
+        name: Field(position=at, heading=name, unit=name_and_unit(name)[1] or body.units.get(at, ""))
+        for at, name in names.items()
+    }
+    table = dataclasses.replace(whole, cells=body.cells)
+    form = configuration.format_of(whole.label)
+    return FlatTable(whole.label, tuple(fields), tuple(body.cells[ROW]), body.findings, table, fields, form)
+
+
+def _chosen(parts: Sequence[Part], sheet: str | None, label: str) -> Part:
+    names = [part.name for part in parts if part.name]
+    if sheet is not None:
+        if found := [
+            part for part in parts if (part.name or "").strip().casefold() == sheet.strip().casefold()
+        ]:
+            return found[0]
+        remedy = f"Its sheets are {some_of(names, 20)}." if names else "It is not a workbook."
+        raise InputError(Problem(f"There is no sheet '{sheet}'.", suggestion(sheet, names) + remedy, label))
+    if len(parts) > 1:
+        heads = {part.label: headings.head_lines(part.head()) for part in parts}
+        filled = [part for part in parts if heads[part.label]]
+        parts = [
+            part for part in filled if sum(len(line.cells) > 1 for line in heads[part.label]) > 1
+        ] or filled
+    if len(parts) != 1:
+        cause = "The workbook has several tables." if parts else "The workbook is empty."
+        remedy = (
+            f"Choose one with --sheet: {some_of([part.name or '' for part in parts], 20)}." if parts else ""
+        )
+        raise InputError(Problem(cause, remedy, label))
+    return parts[0]
 
 
 def read_plant_table(path: Path, table: str) -> pl.DataFrame:
     """One of a plant's tables, typed as `plant.schema` says."""
-    flat = read_flat_table(path)
-    kinds = {column.name: column.kind for column in TABLES[table]}
-    columns = [
-        pl.Series("file", [flat.file] * len(flat.rows), pl.String),
-        pl.Series("row", flat.rows, pl.Int32),
-    ]
-    for heading in flat.columns:
-        name = heading.lower().replace(" ", "_")
-        if name in kinds:
-            dtype = {"text": pl.String, "date": pl.Date}.get(kinds[name], pl.Float64)
-            columns.append(pl.Series(name, flat.values(heading, kinds[name]), dtype))
-        elif table == "equipment":
-            columns.append(pl.Series(FACTOR_PREFIX + heading, flat.text(heading), pl.String))
-    return pl.DataFrame(columns)
+    parts, configuration = _open(Path(path))
+    if not parts:
+        raise InputError(Problem("The workbook is empty.", file=Path(path).name))
+
+    def merit(part: Part) -> tuple[bool, bool, int]:
+        fit, _ = headings.best_heading(headings.head_lines(part.head()), table, configuration.options(table))
+        return fit.complete, table in tables_in_name(part.name or "")[0], fit.columns
+
+    read = read_table(max(parts, key=merit).whole(), table, configuration)
+    if read.problems or read.frame is None:
+        raise InputError(*read.problems)
+    return read.frame

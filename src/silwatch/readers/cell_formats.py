@@ -1,0 +1,81 @@
+"""A workbook's numbers as text. Their format tells dates, percentages and leading zeros."""
+
+from __future__ import annotations
+
+import functools
+import math
+import re
+from collections.abc import Callable
+from datetime import date, timedelta
+
+from silwatch.readers.sheet import STORED
+
+LAST_SERIAL = 2_958_465  # 31 December 9999
+
+BUILT_IN_FORMATS = {
+    2: "0.00",
+    9: "0%",
+    10: "0.00%",
+    **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd"),
+    **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 47), "hh:mm"),
+    46: "[h]:mm:ss",
+}
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+
+
+def serial_date(serial: float, *, from_1904: bool) -> date:
+    """The day of a spreadsheet's serial number. A moment within half a second of midnight is midnight."""
+    epoch = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
+    days = min(math.floor(serial + 0.5 / 86_400), (date.max - epoch).days)
+    return epoch + timedelta(days=days)
+
+
+def number_cell(value: float, unit: str = "") -> str:
+    """The cell for a number, which no convention for decimal marks can then misread."""
+    text = str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
+    if not unit and text.lstrip("-").isdigit():
+        return text
+    exact = text if unit == "%" else repr(value)
+    return f"{text}{unit if unit == '%' else f' {unit}'.rstrip()}{STORED}{exact} {unit}".rstrip()
+
+
+@functools.lru_cache(maxsize=1000)
+def formatter(code: str, *, from_1904: bool) -> Callable[[float], str]:
+    """What turns a number with this format code into a cell."""
+    section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', code[:255])[0]
+    bare = _LITERAL.sub("", section).lower()
+    if re.search(r"\[(?:h+|m+|s+)\]", bare):
+        return lambda value: number_cell(value * 24, "h")
+    bare = re.sub(r"\[[^\]]*\]|[_*].|general|standard", "", bare)
+    if re.search("[dy]", bare) or ("m" in bare and not re.search("[hs]", bare)):
+        return functools.partial(_date_cell, from_1904=from_1904)
+    if re.search("[hs]", bare):
+        return _time_cell
+    if "%" in bare:
+        return lambda value: number_cell(value * 100, "%")
+    if re.fullmatch(r"0+\.0+|00+", section):
+        return functools.partial(_padded_cell, pattern=section)
+    ending = re.search(r'(?:"[^"]*"|\\.| )+$', section)
+    unit = _LITERAL.sub(r"\1\2", ending[0]).strip() if ending else ""
+    return functools.partial(number_cell, unit=unit) if re.search(r"[^\W\d]|%", unit) else number_cell
+
+
+def _date_cell(serial: float, *, from_1904: bool) -> str:
+    if serial == 0:
+        return "0000-00-00"
+    if not 0 < serial < LAST_SERIAL + 1:
+        return number_cell(serial)
+    return serial_date(serial, from_1904=from_1904).isoformat()
+
+
+def _time_cell(serial: float) -> str:
+    if not 0 <= serial < 1:
+        return number_cell(serial)
+    hours, minutes = divmod(round(serial * 1440), 60)
+    return f"{hours:02}:{minutes:02}"
+
+
+def _padded_cell(value: float, *, pattern: str) -> str:
+    """A tag such as 007 or 1.10 that was typed as a number. Digits that the format hides are kept."""
+    text = f"{value:0{len(pattern)}.{len(pattern.partition('.')[2])}f}"
+    return f"{text}{STORED}{value!r}" if float(text) == value else number_cell(value)

@@ -1,0 +1,145 @@
+"""What every container is read into: a grid of text with the row numbers that the user sees."""
+
+from __future__ import annotations
+
+import bisect
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from silwatch.errors import InputError, Problem
+from silwatch.plant.findings import Finding
+from silwatch.readers import limits
+
+ROW = "row"
+
+# A workbook knows more about some cells than their text tells. Such a cell is what Excel shows, this mark,
+# and then the number with a decimal point and any unit of its format, or UNCALCULATED.
+STORED = "\x00"
+UNCALCULATED = "formula"
+
+# The heading must be among this many filled rows, so that is all that is needed to tell what a sheet holds.
+HEAD_ROWS = 100
+
+BLANKS = " \t\n\r\x0b\x0c\x1a\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sheet:
+    """`cells` has `ROW`, and a text column named by each position from 0. An empty cell is null.
+
+    `field_counts` gives the number of fields on each row of delimited text, where rows can be ragged.
+    """
+
+    label: str
+    form: str
+    cells: pl.DataFrame
+    separator: str | None = None
+    is_ascii: bool = False
+    has_stored: bool = False
+    dates_from_1904: bool = False
+    ends_within_line: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    field_counts: Callable[[], pl.Series] | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class Part:
+    """A sheet that is yet to be read. `head` may stop after `HEAD_ROWS`. Text files have no `name`."""
+
+    name: str | None
+    label: str
+    head: Callable[[], Sheet]
+    whole: Callable[[], Sheet]
+
+
+def ready_part(name: str | None, sheet: Sheet) -> Part:
+    """A part for a sheet that has been read already."""
+    return Part(name, sheet.label, lambda: sheet, lambda: sheet)
+
+
+class Grid:
+    """Collects cells one by one. Rows count from 1 and columns from 0; empty ones take no room."""
+
+    def __init__(self, label: str) -> None:
+        self.label = label
+        self.columns: defaultdict[int, dict[int, str]] = defaultdict(dict)
+        self.hidden_rows: set[int] = set()
+        self._merged: list[tuple[int, int, int]] = []
+
+    def add_row(self, row: int, cells: Iterable[str]) -> None:
+        for column, text in enumerate(cells):
+            if text:
+                self.columns[column][row] = text
+
+    def merge(self, *, column: int, first_row: int, last_row: int) -> None:
+        """Let a merged cell stand on each of its rows that holds anything else."""
+        self._merged.append((column, first_row, last_row))
+
+    def sheet(self, form: str, **facts: Any) -> Sheet:
+        rows = sorted(set().union(*self.columns.values()))
+        limits.check_shape(rows=len(rows), columns=len(self.columns), file=self.label)
+        if rows and not 0 < rows[0] <= rows[-1] <= limits.ROWS:
+            raise damaged(self.label, "its row numbers are impossible")
+        for column, first, last in self._merged:
+            if text := self.columns.get(column, {}).get(first):
+                for row in rows[bisect.bisect_right(rows, first) : bisect.bisect_right(rows, last)]:
+                    self.columns[column].setdefault(row, text)
+        columns = [
+            pl.Series(str(position), list(map(cells.get, rows)), pl.String)
+            for position, cells in sorted(self.columns.items())
+        ]
+        cells = trimmed(pl.DataFrame([pl.Series(ROW, rows, pl.Int32), *columns]))
+        check_cell_lengths(cells, self.label)
+        hidden = frozenset(self.hidden_rows)
+        return Sheet(label=self.label, form=form, cells=cells, hidden_rows=hidden, **facts)
+
+
+def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
+    """The cells without outer blanks, and null where nothing else was there."""
+    stripped = cells.with_columns(pl.exclude(ROW).str.strip_chars(BLANKS))
+    return stripped.with_columns(
+        pl.when(pl.col(name) != "").then(pl.col(name)) for name in cells.columns if name != ROW
+    )
+
+
+def check_cell_lengths(cells: pl.DataFrame, label: str) -> None:
+    """Refuse a cell that is longer than the limit."""
+    for column in cells.drop(ROW):
+        longest = column.str.len_bytes().max()
+        if isinstance(longest, int) and longest > limits.CELL_CHARACTERS:
+            lengths = column.str.len_chars()
+            at = lengths.arg_max() or 0
+            limits.check(
+                lengths[at], limits.CELL_CHARACTERS, "characters in a cell", file=label, row=cells[ROW][at]
+            )
+
+
+def shown(cell: str) -> str:
+    """A cell as the user sees it."""
+    return cell.partition(STORED)[0]
+
+
+# The error values of spreadsheets in English, German and Norwegian.
+ERROR_VALUE = r"#(?:N/A|NV|I/T|[A-ZÜØ/0]{3,12}[!?]|#{2,})|Err:5[0-9][0-9]"
+
+
+# What people and databases write in a cell that has no value.
+PLACEHOLDERS = ("-", "--", "–", "—", "n/a", "N/A", "N/a", "n.a.", "NA", "NULL", "null", "(null)", "~NULL~")
+
+
+def column_letters(position: int) -> str:
+    """A column's name in a spreadsheet: A for position 0."""
+    rest, last = divmod(position, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+
+
+def damaged(label: str, detail: str, row: int | None = None) -> InputError:
+    """The error for a file that is cut short or broken."""
+    return InputError(
+        Problem(f"The file is damaged or incomplete: {detail}.", "Export or save it again.", label, row)
+    )

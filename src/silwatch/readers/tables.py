@@ -1,0 +1,222 @@
+"""A sheet as one of a plant's tables, with an account of how it was understood."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from silwatch.errors import Problem
+from silwatch.plant.codes import Codes
+from silwatch.plant.findings import Finding, SourceRow
+from silwatch.plant.rows import MOST_ROWS_OF_A_FINDING, listing, words
+from silwatch.plant.schema import FACTOR_PREFIX, TABLES, Column
+from silwatch.readers import headings, placing, vocabulary
+from silwatch.readers.body import table_body
+from silwatch.readers.headings import Line, Match
+from silwatch.readers.options import SETTINGS_FILE, toml_line
+from silwatch.readers.quantities import UNIT_EXAMPLES
+from silwatch.readers.settings import Configuration
+from silwatch.readers.sheet import ROW, Sheet, column_letters
+from silwatch.readers.values import Field, Values
+
+# Where the preferred column is empty, the next one stands in.
+_WITH_FALLBACK = {("failures", "date"), ("failures", "cause"), ("failures", "mode"), ("tests", "date")}
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """`column` is ours, or None for a factor and for a column that is ignored; `note` tells which."""
+
+    letter: str
+    heading: str
+    column: str | None
+    note: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableReading:
+    """How a file or sheet was read. `settings` holds lines that would place the columns that were not."""
+
+    table: str
+    file: str
+    form: str
+    heading_row: int
+    rows: int
+    columns: tuple[ColumnReading, ...]
+    passed_over: tuple[SourceRow, ...]
+    settings: str | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ReadTable:
+    """`frame` is as `plant.schema` says; None if `problems` leave nothing that further checks could judge."""
+
+    frame: pl.DataFrame | None
+    reading: TableReading
+    problems: tuple[Problem, ...]
+    findings: tuple[Finding, ...]
+
+
+def read_table(sheet: Sheet, table: str, configuration: Configuration) -> ReadTable:
+    """Raises `InputError` if the sheet has no such table at all, or its rows are out of shape."""
+    head = headings.head_lines(sheet)
+    fit, heading = headings.best_heading(head, table, configuration.options(table))
+    if heading is None or (not fit.complete and fit.columns < 2):
+        heading = headings.guess_heading(head, sheet.label)
+    return _Reader(sheet, table, configuration, head, heading).read()
+
+
+class _Reader:
+    def __init__(
+        self, sheet: Sheet, table: str, configuration: Configuration, head: Sequence[Line], heading: Line
+    ) -> None:
+        self.sheet, self.table, self.heading = sheet, table, heading
+        self.options = configuration.options(table)
+        self.codes = Codes(configuration.settings.codes)
+        self.names = headings.names(heading)
+        self.matches = headings.matches(heading, table, self.options)
+        self.columns = [column for column in TABLES[table] if column.name in self.matches]
+        keys = [self.matches[column.name][0].position for column in self.columns if column.required]
+        self.body = table_body(sheet, head, heading, keys=keys or list(self.names))
+        self.findings = list(self.body.findings)
+        self.cells = self._without_cancelled(self.body.cells) if table == "tests" else self.body.cells
+        numeric = [self.matches[c.name][0].position for c in self.columns if c.kind not in ("text", "date")]
+        self.values = Values(sheet, self.cells, configuration.format_of(sheet.label), numeric=numeric)
+        self.problems: list[Problem] = []
+        self.uses: dict[str, tuple[str | None, str]] = {}
+
+    def read(self) -> ReadTable:
+        series = [self._column(column).alias(column.name) for column in self.columns]
+        ignored = {vocabulary.key(name) for name in self.options.ignore}
+        spare = {
+            position: name
+            for position, name in self.names.items()
+            if position not in self.uses and vocabulary.key(name) not in ignored
+        }
+        absent = [column for column in TABLES[self.table] if column.name not in self.matches]
+        advice = placing.advise(self.table, absent, spare, self.cells, self.codes)
+        self.problems += placing.missing_columns(advice, self.sheet.label, self.heading.row, self.options)
+        self.findings += placing.near_misses(advice, self.sheet.label)
+        if self.table == "equipment":
+            series += [self._factor(position, name) for position, name in spare.items()]
+        frame = self.cells.select(pl.lit(self.sheet.label).alias("file"), ROW, *series)
+        is_usable = self.values.is_itemised and not self.problems
+        reading = TableReading(
+            table=self.table,
+            file=self.sheet.label,
+            form=self.sheet.form,
+            heading_row=self.heading.row,
+            rows=self.cells.height,
+            columns=tuple(self._readings()),
+            passed_over=self.body.passed_over,
+            settings=placing.settings_lines(advice),
+        )
+        return ReadTable(
+            frame=frame if is_usable else None,
+            reading=reading,
+            problems=(*self.problems, *self.values.problems),
+            findings=(*self.findings, *self.values.findings),
+        )
+
+    def _column(self, column: Column) -> pl.Series:
+        first, *rivals = self.matches[column.name]
+        series = self._cells(column, first)
+        for rival in rivals:
+            if self.cells[rival.position].equals(self.cells[first.position]):
+                self.uses[rival.position] = None, f"ignored: the same as '{first.heading}'"
+            elif column.name == "status":
+                both = pl.concat_str(series, self._cells(column, rival), separator=" ", ignore_nulls=True)
+                series = pl.select(both.replace("", None)).to_series()
+            elif rival.rank < 0 or (rival.rank > first.rank and (self.table, column.name) in _WITH_FALLBACK):
+                series = series.fill_null(self._cells(column, rival, only=series.is_null()))
+                self.uses[rival.position] = column.name, f"where '{first.heading}' is empty"
+            elif self._is_choice_needed(column, first, rival):
+                cause = f"Both '{first.heading}' and '{rival.heading}' could be the {column.name} column."
+                line = toml_line(column.name, first.heading)
+                remedy = f"Choose in {SETTINGS_FILE}, under [columns.{self.table}], like {line}."
+                self.problems.append(Problem(cause, remedy, self.sheet.label, self.heading.row))
+            else:
+                self.uses[rival.position] = None, f"ignored in favour of '{first.heading}'"
+        return series
+
+    def _is_choice_needed(self, column: Column, first: Match, rival: Match) -> bool:
+        if column.name == "description" or not self.cells[rival.position].count():
+            return False
+        is_empty = not self.cells[first.position].count()
+        return is_empty or rival.rank == first.rank or column.kind not in ("text", "date")
+
+    def _cells(self, column: Column, match: Match, *, only: pl.Series | None = None) -> pl.Series:
+        self.uses[match.position] = column.name, ""
+        unit = self.options.units.get(column.name) or match.unit or self.body.units.get(match.position, "")
+        field = Field(
+            position=match.position,
+            heading=match.heading,
+            unit=unit,
+            unit_remedy=self._unit_remedy(column),
+        )
+        if column.name == "description":
+            return self.values.prose(field)
+        if column.kind == "text":
+            return self.values.name(field, optional=not column.required)
+        if column.kind == "date":
+            series = self.values.dates(field, only=only)
+        else:
+            series = self.values.quantities(field, column.kind, is_interval=column.name.endswith("interval"))
+        if series.null_count() > self.cells[match.position].null_count() and not column.required:
+            self._note_placeholders(field)
+        return series
+
+    def _unit_remedy(self, column: Column) -> str:
+        if column.kind not in UNIT_EXAMPLES:
+            return ""
+        unit = UNIT_EXAMPLES[column.kind]
+        return (
+            f"Or give the whole column a unit: head it '{column.name} ({unit})', or set "
+            f"{toml_line(column.name, unit)} under [units.{self.table}] in {SETTINGS_FILE}."
+        )
+
+    def _note_placeholders(self, field: Field) -> None:
+        if rows := self.values.placeholder_rows(field):
+            message = (
+                f"'{field.heading}' in {self.sheet.label} has n/a in place of a value. It is read as an empty "
+                "cell, so the column's default applies."
+            )
+            self.findings.append(
+                Finding("info", "value_not_given", message, rows=tuple(rows[:MOST_ROWS_OF_A_FINDING]))
+            )
+
+    def _factor(self, position: str, name: str) -> pl.Series:
+        self.uses[position] = None, "a factor"
+        return self.values.level(Field(position=position, heading=name)).alias(FACTOR_PREFIX + name)
+
+    def _without_cancelled(self, cells: pl.DataFrame) -> pl.DataFrame:
+        """A list of work orders holds tests that were never done."""
+        taken = {match.position for own in self.matches.values() for match in own}
+        statuses = headings.matches(self.heading, "failures", type(self.options)(ignore=self.options.ignore))
+        for match in statuses.get("status", []):
+            if match.position in taken:
+                continue
+            status = cells[match.position]
+            is_cancelled = (self.codes.column(status, "status") == "cancelled").fill_null(False)
+            gone = cells.filter(is_cancelled).with_columns(file=pl.lit(self.sheet.label))
+            message = "Tests that were cancelled or deleted: {count}. They are not counted."
+            self.findings += listing("info", "cancelled_test", message, gone, words(match.position))
+            cells = cells.filter(~is_cancelled)
+        return cells
+
+    def _readings(self) -> list[ColumnReading]:
+        names: Mapping[str, str] = {
+            position: self.names.get(position, "")
+            for position in self.cells.columns[1:]
+            if position in self.names or self.cells[position].count()
+        }
+        readings = []
+        for position, name in names.items():
+            column, note = self.uses.get(
+                position, (None, "ignored" if name else "ignored: it has no heading")
+            )
+            note = ", ".join(filter(None, (note, self.values.notes.get(position))))
+            readings.append(ColumnReading(column_letters(int(position)), name, column, note))
+        return readings

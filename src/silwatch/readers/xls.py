@@ -1,0 +1,56 @@
+"""Binary Excel workbooks (.xls). xlrd tells error values, number formats and merged cells apart."""
+
+from __future__ import annotations
+
+import io
+from typing import Any
+
+import xlrd
+
+from silwatch.errors import InputError, Problem
+from silwatch.readers.cell_formats import BUILT_IN_FORMATS, formatter
+from silwatch.readers.sheet import STORED, Grid, Part, damaged, ready_part
+
+
+def xls_parts(data: bytes, label: str) -> list[Part]:
+    """The worksheets of a workbook, in order."""
+    if "EncryptedPackage".encode("utf-16-le") in data:
+        raise _protected(label)
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+        grids = {page.name: _grid(book, page, f"{label}#{page.name}") for page in book.sheets()}
+    except Exception as error:  # xlrd meets a broken file with whatever its next line happens to raise
+        if "encrypted" in str(error):
+            raise _protected(label) from None
+        raise damaged(label, "it is no Excel workbook that can be read") from error
+    facts = {"has_stored": True, "dates_from_1904": bool(book.datemode)}
+    return [ready_part(name, grid.sheet("Excel 97-2003 workbook", **facts)) for name, grid in grids.items()]
+
+
+def _grid(book: Any, page: Any, label: str) -> Grid:
+    grid = Grid(label)
+    for row in range(page.nrows):
+        grid.add_row(row + 1, (_text(book, cell) for cell in page.row(row)))
+    grid.hidden_rows.update(row + 1 for row, info in page.rowinfo_map.items() if info.hidden)
+    for top, below, left, _ in page.merged_cells:
+        grid.merge(column=left, first_row=top + 1, last_row=below)
+    return grid
+
+
+def _text(book: Any, cell: Any) -> str:
+    if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        number = book.xf_list[cell.xf_index].format_key
+        code = BUILT_IN_FORMATS.get(number) or book.format_map[number].format_str or ""
+        return formatter(code, from_1904=bool(book.datemode))(float(cell.value))
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return "TRUE" if cell.value else "FALSE"
+    text = str(cell.value).replace(STORED, "").replace("\r\n", "\n")
+    return text.encode(errors="replace").decode()
+
+
+def _protected(label: str) -> InputError:
+    return InputError(Problem("The workbook is encrypted.", "Save a copy without password or label.", label))
