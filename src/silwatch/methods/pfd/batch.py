@@ -128,7 +128,7 @@ def _common(design: Design, lasts: list[tuple[Floats, Floats, Floats]], middles:
 def _too_many_down(down: list[Floats], required: int) -> Floats:
     """P(fewer than `required` channels work), without taking a small number from 1."""
     failures = len(down) - required + 1
-    at_least: list[Values] = [1.0] + [0.0] * failures
+    at_least: list[Values] = [1.0, *[0.0] * failures]
     for seen, probability in enumerate(down, 1):
         for count in range(min(seen, failures), max(0, failures - len(down) + seen - 1), -1):
             at_least[count] = at_least[count] + (at_least[count - 1] - at_least[count]) * probability

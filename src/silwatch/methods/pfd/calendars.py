@@ -43,7 +43,7 @@ class Calendar:
     """The life of one component. No failure of a share is older than its first time.
 
     `renewals` are the times at which the component is new. There is no hazard before the first, unless
-    the rate is constant.
+    the rate is constant. At each of `births` another item takes its place, and waits for no repair.
     """
 
     shares: tuple[Share, ...]
@@ -51,6 +51,7 @@ class Calendar:
     proof_tests: Floats
     shape: float = 1.0
     mrt_hours: float = 0.0
+    births: Floats | None = None
 
     def events(self) -> list[Floats]:
         """The times at which the hidden hazard jumps or bends, and those of the proof tests."""
@@ -61,7 +62,11 @@ class Calendar:
     def cleared(self, times: Floats) -> list[Floats]:
         """Per share, the last test whose repairs are done at each time. Later failures are still there."""
         tested = times - self.mrt_hours if self.mrt_hours else times
-        return [tests[tests[1:].searchsorted(tested)] for _, tests in self.shares]
+        lasts = [tests[tests[1:].searchsorted(tested)] for _, tests in self.shares]
+        if self.births is None or not self.mrt_hours:
+            return lasts
+        born = self.births[self.births[1:].searchsorted(times)]
+        return [np.maximum(last, born) for last in lasts]
 
     def ages(self, times: Floats, *, inside: Floats) -> tuple[Floats, Floats]:
         """The age at each time, and the hazard of earlier lives. `inside` is a time in the same life."""

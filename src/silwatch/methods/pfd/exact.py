@@ -17,6 +17,7 @@ from silwatch.errors import refuse, suggestion
 from silwatch.methods.pfd.bands import LOWER_LIMITS, sil_band
 from silwatch.methods.pfd.calendars import Floats
 from silwatch.methods.pfd.integrand import lay_out
+from silwatch.methods.pfd.interpolation import average_draws
 from silwatch.methods.pfd.quadrature import Grid, segment_edges, time_below
 from silwatch.methods.pfd.system import System, check_system
 
@@ -70,8 +71,13 @@ def exact_pfd(system: System, *, target: float | None = None) -> PfdResult:
 
 def average_pfd(system: System) -> float:
     """PFDavg alone."""
+    return subsystem_averages(system)[0]
+
+
+def subsystem_averages(system: System) -> tuple[float, tuple[float, ...]]:
+    """PFDavg, and each subsystem's own."""
     check_system(system)
-    return lay_out(system).averages()[0]
+    return lay_out(system).averages()
 
 
 def pfd_curve(system: System) -> tuple[Floats, Floats]:
@@ -96,10 +102,10 @@ def pfd_draws(system: System, *, scales: Mapping[str, ArrayLike]) -> Floats:
         if not np.all(np.isfinite(scale) & (scale >= 0)):
             raise refuse("A scale must be zero or more, and finite.")
     shapes = {scale.shape for scale in arrays.values()}
-    if len(shapes) != 1 or len(shape := shapes.pop()) != 1:
+    if len(shapes) != 1 or len(shapes.pop()) != 1:
         raise refuse("The scales must be one or more lists of the same length.")
     largest = {source: float(scale.max(initial=0.0)) for source, scale in arrays.items()}
-    return lay_out(system, largest=largest).draws(arrays, shape[0])
+    return average_draws(lay_out(system, largest=largest), arrays)
 
 
 def interval_averages(system: System, grid: Grid, values: Floats) -> tuple[IntervalPfd, ...]:

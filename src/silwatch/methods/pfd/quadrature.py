@@ -72,7 +72,7 @@ class Grid:
         return self._hidden[calendar]
 
     def accumulate(self, values: Floats) -> tuple[Floats, Floats]:
-        """Integrate values[piece, Gauss node, draw]: from its segment's start to each node, and per segment."""
+        """Integrate values[piece, Gauss node, draw]: from the segment's start to each node, and in all."""
         terms = values * self.weights[:, self.inner, None]
         totals = terms.sum(axis=1)
         within = _running_integral(terms.shape[1], self.has_ends) @ terms

@@ -201,7 +201,7 @@ def _system_problems(system: System) -> Iterator[Problem]:
         if component.drifts and component.overhaul_hours is None and system.horizon_hours is None:
             reason = "ageing (a shape other than 1)" if component.shape != 1 else "imperfect proof tests"
             yield Problem(
-                f"With {reason} the PFD changes from one proof test to the next, and one cycle would hide it.",
+                f"With {reason} the PFD changes from one proof test to the next; one cycle would hide it.",
                 "Give an overhaul interval or a horizon.",
             )
 

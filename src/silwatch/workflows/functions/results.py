@@ -23,7 +23,11 @@ class SubsystemResult:
 
 @dataclass(frozen=True, kw_only=True)
 class FunctionUncertainty:
-    """The spread of the actual PFD over the groups' rates. `sil_bands[n]` is the probability of band n."""
+    """The spread of the actual PFD over the groups' rates. `sil_bands[n]` is the probability of band n.
+
+    `sampling_error` is the largest standard error of these probabilities and of that of meeting the target.
+    `driver` is the group whose rate spreads the PFD most.
+    """
 
     mean: float
     p05: float
@@ -38,12 +42,16 @@ class FunctionUncertainty:
 
 @dataclass(frozen=True, kw_only=True)
 class AsOperated:
-    """The PFD that follows from the recorded test dates, from `start` to the assessment's date."""
+    """The PFD that follows from the recorded test dates, from `start` to the assessment's date.
+
+    `assumed_on_time` names the groups that have no proof test on record.
+    """
 
     start: date
     pfd_avg: float
     pfd_peak: float
     pfd_today: float
+    assumed_on_time: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

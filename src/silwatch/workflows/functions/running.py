@@ -1,0 +1,102 @@
+"""The proof-test interval that is running, for functions whose PFD drifts between overhauls.
+
+A tag is overhauled at whole overhaul intervals from the day it entered service, and tested at whole
+proof-test intervals from each overhaul. The channels' running intervals are taken to begin together:
+that tags differ in age is no proof that their tests are staggered.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from silwatch.methods.pfd.system import Component, Subsystem, System
+
+# Far more than rounding, and far less than any interval.
+_MOMENT_HOURS = 1e-3
+
+
+class Part(NamedTuple):
+    """Subsystems that are averaged over the same span, and their places in the function."""
+
+    system: System
+    places: tuple[int, ...]
+
+
+def starting_ages(system: System, service_hours: Sequence[float]) -> tuple[float, ...]:
+    """Each component's age at the start of the interval that it is in; 0 where age makes no difference."""
+    return tuple(_interval(c, hours)[0] for c, hours in zip(system.components, service_hours, strict=True))
+
+
+def interval_starts(system: System, service_hours: Sequence[float]) -> list[float]:
+    """Hours from now to the start of the running interval, and of each one in the next overhaul interval."""
+    drifting = [(c, hours) for c, hours in zip(system.components, service_hours, strict=True) if c.drifts]
+    until = max((c.overhaul_hours or 0.0 for c, _ in drifting), default=0.0)
+    starts = {start for c, hours in set(drifting) for start in _starts(c, hours, until)}
+    running = max((start for start in starts if start <= 0), default=0.0)
+    return [running, *sorted(start for start in starts if start > 0)]
+
+
+def running_parts(system: System, ages: Sequence[float]) -> tuple[Part, ...]:
+    """The function in the intervals that start at these ages, as parts in series.
+
+    A subsystem that does not drift shares a drifting one's interval if its own tests fit that a whole number
+    of times. Otherwise it is averaged over its own cycle, as part of a cycle would flatter it.
+    """
+    unused = iter(ages)
+    subsystems = [
+        replace(s, channels=tuple(tuple(_aged(c, next(unused)) for c in channel) for channel in s.channels))
+        for s in system.subsystems
+    ]
+    spans = [_span(subsystem) for subsystem in subsystems]
+    places: dict[float | None, list[int]] = {}
+    for place, (subsystem, span) in enumerate(zip(subsystems, spans, strict=True)):
+        shared = span or next((other for other in spans if other and _fits(subsystem, other)), None)
+        places.setdefault(shared, []).append(place)
+    return tuple(
+        Part(System(subsystems=tuple(subsystems[place] for place in own), horizon_hours=span), tuple(own))
+        for span, own in places.items()
+    )
+
+
+def _aged(component: Component, age: float) -> Component:
+    return replace(component, age_hours=age) if age else component
+
+
+def _interval(component: Component, service_hours: float) -> tuple[float, float]:
+    """The age at which the running interval began, and the hours since."""
+    if not component.drifts or component.overhaul_hours is None or service_hours <= 0:
+        return 0.0, 0.0
+    tests, since = divmod(
+        (service_hours + _MOMENT_HOURS) % component.overhaul_hours, component.interval_hours
+    )
+    return tests * component.interval_hours, since - _MOMENT_HOURS
+
+
+def _length(component: Component, age: float) -> float:
+    """An overhaul may cut the last interval of a life short."""
+    return min(component.interval_hours, (component.overhaul_hours or math.inf) - age)
+
+
+def _starts(component: Component, service_hours: float, until: float) -> Iterator[float]:
+    start = max(-service_hours, 0.0) - _interval(component, service_hours)[1]
+    while start <= until:
+        yield round(start, 4)
+        start += max(_length(component, _interval(component, service_hours + start)[0]), _MOMENT_HOURS)
+
+
+def _span(subsystem: Subsystem) -> float | None:
+    if not any(component.drifts for component in subsystem.components):
+        return None
+    return max(_length(component, component.age_hours) for component in subsystem.components)
+
+
+def _fits(subsystem: Subsystem, span: float) -> bool:
+    counts = [
+        span / period
+        for c in subsystem.components
+        for period in (c.interval_hours, c.partial_interval_hours or c.interval_hours)
+    ]
+    return all(math.isclose(count, round(count)) for count in counts)
