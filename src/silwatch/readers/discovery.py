@@ -260,7 +260,11 @@ class Discovery:
                 and not is_set_aside(part.name or "")
             ):
                 is_plain = tables_in_name(part.name or "")[1] and table in (None, own)
-                if self._fit(part, own).complete or (is_plain and is_certain and not _is_blank(part)) or (is_plain and self._fit(part, own).columns > 1):
+                if (
+                    self._fit(part, own).complete
+                    or (is_plain and is_certain and not _is_blank(part))
+                    or (is_plain and self._fit(part, own).columns > 1)
+                ):
                     chosen[part.label] = own
         if not self._path.is_dir() and "groups" not in {*chosen.values(), *self._found}:
             table, is_certain = "groups", not chosen

@@ -1,0 +1,39 @@
+"""`silwatch check`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from silwatch.cli.common import AsJson, AsOf, PlantPath, Start, optional, parse_date, print_json, working
+from silwatch.report.console import console, text
+
+
+def check(
+    plant: PlantPath,
+    as_of: AsOf = None,
+    start: Start = None,
+    settings: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Settings to use instead of the plant's silwatch.toml."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show how each file and column is read, what is ignored, and what is doubtful.
+
+    Example: silwatch check silwatch-demo
+    """
+    last_day, first_day = optional(parse_date, as_of, "--as-of"), optional(parse_date, start, "--from")
+
+    from silwatch.report.terminal.check import print_check
+    from silwatch.workflows.check import check_plant
+
+    with working("Reading the plant"):
+        result = check_plant(plant, settings_file=settings, as_of=last_day, start=first_day)
+    (print_json if as_json else print_check)(result)
+    for problem in result.errors:
+        console(stderr=True).print(text(f"Error: {problem}"), soft_wrap=True)
+    if result.errors:
+        raise typer.Exit(2)
