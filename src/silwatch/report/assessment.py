@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
@@ -55,33 +55,35 @@ class _Anchors(Links):
 
 def assessment_report(assessment: Assessment, *, plan: object = None, budget: Budget | None = None) -> str:
     """The report's HTML. With a `plan`, the template `plan.html` makes a section of it."""
-    budget = budget or Budget()
+    return render("assessment/report.html", plan=plan, **report_context(assessment, budget or Budget()))
+
+
+def report_context(assessment: Assessment, budget: Budget) -> dict[str, Any]:
+    """What the templates of an assessment show, in the report and in the dashboard."""
     groups = verdicts.groups_by_urgency(assessment.groups)
     functions = verdicts.functions_by_urgency(assessment.functions)
     group_sections, function_sections = groups[: budget.group_sections], functions[: budget.function_sections]
     rows = _notifications_each(assessment, group_sections, budget.notifications)
     demands = [d for d in assessment.indicators.demands if d.demands or d.spurious_trips]
-    return render(
-        "assessment/report.html",
-        assessment=assessment,
-        plan=plan,
-        budget=budget,
-        links=_Anchors(group_sections, function_sections),
-        verdicts=verdicts,
-        actions=actions(assessment),
-        groups=groups,
-        functions=functions,
-        figures=_overview(groups, functions, budget.overview_rows),
+    return {
+        "assessment": assessment,
+        "budget": budget,
+        "links": _Anchors(group_sections, function_sections),
+        "verdicts": verdicts,
+        "actions": actions(assessment),
+        "groups": groups,
+        "functions": functions,
+        "figures": _overview(groups, functions, budget.overview_rows),
         # Generators, so that only one section's charts are held at a time.
-        group_views=(
+        "group_views": (
             group_view(assessment, group.group, notifications=rows, charts=n < budget.group_charts)
             for n, group in enumerate(group_sections)
         ),
-        function_views=(
+        "function_views": (
             function_view(assessment, function.function, charts=n < budget.function_charts)
             for n, function in enumerate(function_sections)
         ),
-        demands=sorted(
+        "demands": sorted(
             demands,
             key=lambda d: (
                 not d.failed,
@@ -90,11 +92,11 @@ def assessment_report(assessment: Assessment, *, plan: object = None, budget: Bu
                 -d.demands - d.spurious_trips,
             ),
         ),
-        overdue=assessment.indicators.overdue.sort("days_overdue", descending=True, maintain_order=True),
-        decisions=provenance.decisions(assessment),
-        settings=provenance.settings_rows(assessment),
-        hours_per_year=HOURS_PER_YEAR,
-    )
+        "overdue": assessment.indicators.overdue.sort("days_overdue", descending=True, maintain_order=True),
+        "decisions": provenance.decisions(assessment),
+        "settings": provenance.settings_rows(assessment),
+        "hours_per_year": HOURS_PER_YEAR,
+    }
 
 
 def _notifications_each(assessment: Assessment, groups: Sequence[GroupResult], total: int) -> int:

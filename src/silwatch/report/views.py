@@ -25,6 +25,9 @@ Figure = tuple[Spec, str]  # a chart and its caption
 class Links:
     """Where names lead: nowhere, until a subclass says otherwise."""
 
+    def section(self, name: str) -> str:
+        return f"#{name}"
+
     def group(self, name: str) -> str | None:
         return None
 
