@@ -48,7 +48,8 @@ def test_default_bins_are_thirds_and_a_lopsided_column_still_gets_two():
 
 
 def test_rare_levels_are_pooled():
-    factor = pooled(categorical("make", [*"bbbacddd", None]), fewest=3, label="rare")
+    make = categorical("make", [*"bbbacddd", None])
+    factor = pooled(make, make.totals() < 3, label="rare")
     assert (factor.levels, factor.totals().tolist()) == (("b", "d", "rare"), [3, 3, 2])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from silwatch.errors import InputError, Problem
+from silwatch.methods.factors.inference import SIGNIFICANCE
 from silwatch.methods.factors.levels import Factor, Floats, Indices
 
 
@@ -46,6 +47,31 @@ def anova(factor: Factor, response: Floats) -> FactorTest:
         sum_squares=between,
         sum_squares_residual=within,
     )
+
+
+def suits_anova(factor: Factor, response: Floats) -> bool:
+    """Whether the residuals pass for normal (Shapiro–Wilk) and alike in spread (Brown–Forsythe) at 5 %."""
+    from scipy import stats
+
+    sizes = factor.totals()
+    if len(sizes) < 2 or len(response) < len(sizes) + 3:
+        return False
+    residuals = response - (factor.totals(response) / sizes)[factor.values]
+    distances = np.abs(response - medians(factor, response)[factor.values])
+    try:
+        alike = anova(factor, distances).p >= SIGNIFICANCE
+    except InputError:
+        return False
+    # Shapiro and Wilk's p-value holds for up to 5,000 values.
+    spaced = residuals[:: -(-len(residuals) // 5000)]
+    return alike and bool(stats.shapiro(spaced / residuals.std()).pvalue >= SIGNIFICANCE)
+
+
+def medians(factor: Factor, response: Floats) -> Floats:
+    """The median response at each level."""
+    ordered, sizes = response[np.lexsort((response, factor.values))], factor.totals().astype(np.intp)
+    starts = np.cumsum(sizes) - sizes
+    return np.asarray((ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2)
 
 
 def kruskal_wallis(factor: Factor, response: Floats) -> FactorTest:

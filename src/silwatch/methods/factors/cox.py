@@ -22,6 +22,7 @@ from silwatch.methods.factors.inference import (
 )
 from silwatch.methods.factors.levels import Floats, Mask
 from silwatch.methods.factors.risk_sets import RiskSets
+from silwatch.methods.life.kaplan_meier import SurvivalCurve
 
 _MAX_STEPS = 200
 _SETTLED_GAIN = 1e-10  # twice the log-likelihood that one more step would gain
@@ -56,16 +57,6 @@ class Likelihood:
         """Minus the second derivative, with a weight for each failure."""
         exposure = self.risk * self.sets.over_failures(weights / self.total)
         return np.asarray((self.matrix.T * exposure) @ self.matrix - (self.means.T * weights) @ self.means)
-
-
-@dataclass(frozen=True, eq=False)
-class SurvivalCurve:
-    """The share without a failure just after each of `times`, with a pointwise 95 % band."""
-
-    times: Floats
-    survival: Floats
-    lower: Floats
-    upper: Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -133,8 +124,15 @@ class CoxFit:
         gradient = np.cumsum(sets.per_time((centred - state.means) * steps[:, None]), axis=0)
         variance = np.cumsum(sets.per_time(steps**2)) + np.sum(gradient @ self.covariance * gradient, axis=1)
         reach = quantile(CONFIDENCE) * np.sqrt(np.maximum(variance, 0))
-        upper = np.exp(np.minimum(reach - hazard, 0))
-        return SurvivalCurve(sets.times, np.exp(-hazard), np.exp(-hazard - reach), upper)
+        return SurvivalCurve(
+            start=0.0 if sets.entry is None else float(sets.entry.min()),
+            end=float(sets.time.max()),
+            falls_from=sets.times,
+            times=sets.times,
+            survival=np.exp(-hazard),
+            lower=np.exp(-hazard - reach),
+            upper=np.exp(np.minimum(reach - hazard, 0)),
+        )
 
 
 def fit_cox(design: Design, *, time: ArrayLike, failed: ArrayLike, entry: ArrayLike | None = None) -> CoxFit:

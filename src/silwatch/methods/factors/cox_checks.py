@@ -48,7 +48,7 @@ def cox_residuals(fit: CoxFit) -> CoxResiduals:
     """Every residual of Xie's figure 20 (Therneau and Grambsch 2000, chapter 4)."""
     state, sets = fit.likelihood, fit.likelihood.sets
     expected = np.maximum(state.risk * sets.over_failures(1 / state.total), 0)
-    martingale = sets.failed - expected
+    martingale: Floats = sets.failed - expected
     deviances = -2 * (martingale + np.log(np.where(sets.failed, expected, 1)))
 
     schoenfeld = np.full(state.matrix.shape, np.nan)
@@ -143,4 +143,4 @@ def _lower_less_higher(ranks: Indices, start: Indices, stop: Indices, own: Indic
         start = np.where(is_one, zeros[-1] + start - before, before)
         stop = np.where(is_one, zeros[-1] + stop - through, through)
         ranks = np.append(ranks[is_zero], ranks[~is_zero])
-    return 2 * lower + (stop - start) - size
+    return np.asarray(2 * lower + (stop - start) - size)

@@ -49,7 +49,7 @@ class ChiSquared:
     p: float
 
 
-def chi_squared(term: str, statistic: float, df: int) -> ChiSquared:
+def chi_squared(term: str, statistic: float | Floats, df: int) -> ChiSquared:
     """The test for a statistic, which rounding may have made slightly negative."""
     statistic = max(float(statistic), 0.0)
     return ChiSquared(term, statistic, df, float(special.chdtrc(df, statistic)) if df else 1.0)

@@ -122,9 +122,8 @@ def binned(name: str, values: ArrayLike, edges: Sequence[float] | None = None) -
     return Factor(name, positions, levels).take(np.arange(len(numbers)))
 
 
-def pooled(factor: Factor, *, fewest: int, label: str) -> Factor:
-    """The factor with its levels of fewer than `fewest` rows joined into a last one, if there are several."""
-    rare = factor.totals() < fewest
+def pooled(factor: Factor, rare: Mask, *, label: str) -> Factor:
+    """The factor with its `rare` levels joined into a last one, if there are several."""
     if factor.levels is None or rare.sum() < 2:
         return factor
     positions = np.where(rare, (~rare).sum(), np.cumsum(~rare) - 1)

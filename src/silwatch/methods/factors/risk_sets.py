@@ -64,7 +64,7 @@ class RiskSets:
         return np.add.reduceat(values, self._starts)
 
     def _beyond(self, positions: Indices, values: Floats) -> Floats:
-        return np.cumsum(np.bincount(positions, values, len(self.times) + 1)[:0:-1])[::-1]
+        return np.cumsum(np.bincount(positions, values, len(self.times) + 1)[:0:-1], dtype=float)[::-1]
 
 
 def _with_near_ties_joined(time: Floats, entry: Floats | None) -> tuple[Floats, Floats | None]:

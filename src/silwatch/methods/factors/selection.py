@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import special
 
 from silwatch.methods.factors.comparisons import FactorTest
 from silwatch.methods.factors.cox import CoxFit
 from silwatch.methods.factors.design import Effect
 from silwatch.methods.factors.glm import GlmFit
-from silwatch.methods.factors.inference import chi_squared
+from silwatch.methods.factors.inference import chi_squared, wald_terms
 
 Fit = GlmFit | CoxFit
 Fitter = Callable[[tuple[Effect, ...]], Fit]
@@ -25,6 +26,43 @@ class Step:
     action: str
     term: str | None
     aic: float
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The ratio of a factor's worst level to its best, or per unit of a number, with a 95 % interval."""
+
+    worst: str | None
+    best: str | None
+    ratio: float
+    lower: float
+    upper: float
+
+
+def widest_contrast(fit: Fit, name: str) -> Contrast | None:
+    """How much a factor changes, other factors being equal. Levels without a coefficient take no part."""
+    design, factor = fit.design, fit.design.factors[name]
+    if any((name,) in (c.effect for c in (alias.column, *alias.partners)) for alias in design.aliases):
+        return None
+    offset = len(fit.coefficients) - len(design.columns)
+    rows = {factor.baseline if factor.levels else -1: np.zeros(len(fit.coefficients))}
+    for at in design.effects.get((name,), []):
+        if fit.estimable[offset + at]:
+            rows[design.columns[at].positions[0] or 0] = np.eye(len(fit.coefficients))[offset + at]
+    if len(rows) < 2:
+        return None
+    order = sorted(rows, key=lambda at: rows[at] @ fit.coefficients) if factor.levels else [-1, 0]
+    weights = rows[order[-1]] - rows[order[0]]
+    (term,) = wald_terms(
+        [name],
+        np.array([weights @ fit.coefficients]),
+        np.array([[weights @ fit.covariance @ weights]]),
+        np.array([True]),
+        dispersion=fit.widening if isinstance(fit, GlmFit) else None,
+        df=len(design.matrix) - fit.parameters,
+    )
+    worst, best = (factor.levels[order[-1]], factor.levels[order[0]]) if factor.levels else (None, None)
+    return Contrast(worst, best, term.ratio, term.lower, term.upper)
 
 
 def likelihood_ratio_test(term: str, larger: Fit, smaller: Fit) -> FactorTest:

@@ -1,0 +1,1 @@
+"""Which factors change how often equipment fails: the study behind `silwatch factors`."""
