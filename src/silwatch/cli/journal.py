@@ -164,7 +164,7 @@ def merge(
 ) -> None:
     """Count repeats on one tag as one failure.
 
-    Example: silwatch journal merge my-plant 10004712 --into 10004711 --name "Reviewer A" --reason "Same fault"
+    Example: silwatch journal merge my-plant 10004712 --into 10004711 --name "Reviewer A" --reason "Repeat"
     """
     _rule(_casework(plant, as_of, start), notifications, "merge", into, _signed(name, reason), as_json)
 
@@ -196,7 +196,7 @@ def adopt(
 ) -> None:
     """Make an interval the group's current one.
 
-    Example: silwatch journal adopt my-plant "ESD valves" --interval 6mo --name "Reviewer A" --reason "Four failures"
+    Example: silwatch journal adopt my-plant Valves --interval 6mo --name "Reviewer A" --reason "Four DU"
     """
     from silwatch.workflows.review.adoption import Choice, adopt_intervals
 

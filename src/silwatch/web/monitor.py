@@ -79,7 +79,7 @@ class Monitor:
         self._lock = threading.Lock()
 
     def current(self, *, retry: bool = False) -> Snapshot:
-        """The snapshot after reading whatever has changed. `retry` reads again even if nothing seems to have."""
+        """The snapshot after reading what has changed. `retry` looks again even if nothing seems to have."""
         self._asked_at = time.monotonic()
         return self._refreshed(retry)
 

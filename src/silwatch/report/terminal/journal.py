@@ -40,7 +40,7 @@ def print_recorded(entries: Sequence[Entry], effects: Sequence[Effect] = ()) -> 
         f"{after.group}: DU {_shift(before.du_failures, after.du_failures)},"
         f" unclassified {_shift(before.unclassified, after.unclassified)},"
         f" rate {_shift(scientific(before.rate), scientific(after.rate))} /h, recommended"
-        f" {_shift(months(before.interval.recommended_months), months(after.interval.recommended_months))} months."
+        f" {_shift(*(months(side.interval.recommended_months) for side in (before, after)))} months."
         for before, after in effects
     ]
     console().print(text("\n".join(lines)), soft_wrap=True)

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 
 from silwatch.errors import InputError, Problem, refuse, suggestion
 from silwatch.journal.entries import Draft, Entry
 from silwatch.methods.policies import exceeds
-from silwatch.units import HOURS_PER_DAY, HOURS_PER_MONTH
+from silwatch.workflows.groups import has_run_once_on
 from silwatch.workflows.results import Assessment, GroupResult
 from silwatch.workflows.review.recording import Signature, journal_of, record
 from silwatch.workflows.review.what_if import Trial, at_intervals
@@ -71,10 +70,7 @@ def find_group(assessment: Assessment, name: str) -> GroupResult:
 
 def extendable_from(result: GroupResult) -> date | None:
     """The day on which the group's adopted interval has run once in full; None if none was adopted."""
-    if result.adoption is None:
-        return None
-    days = math.ceil(round(result.adoption.months * HOURS_PER_MONTH / HOURS_PER_DAY, 6))
-    return result.adoption.effective + timedelta(days=days)
+    return None if result.adoption is None else has_run_once_on(result.adoption)
 
 
 def _months(result: GroupResult, choice: Choice) -> float:
@@ -114,12 +110,12 @@ def _extension_problems(
         return [Problem(cause, f"It can be extended from {ready}.")]
     return [
         Problem(
-            f"{result.group}: checklist question {number} is {'answered no' if question in choice.answers else 'open'}:"
-            f" {question}",
+            f"{result.group}: checklist question {number} is {state}: {question}",
             "An extension needs a yes.",
         )
         for number, question in enumerate(assessment.settings.checklist, 1)
         if not choice.answers.get(question)
+        for state in ["answered no" if question in choice.answers else "open"]
     ]
 
 

@@ -57,15 +57,18 @@ def drafts_of(casework: Casework, judgement: Judgement) -> list[Draft]:
     if altered := [r for r in rows if judgement.fingerprints.get(r["key"]) not in (None, fingerprint(r))]:
         remedy = "Read it again, then decide."
         raise InputError(*(Problem(f"A new export has changed {label_of(row)}.", remedy) for row in altered))
+    if closed := [row for row in rows if row["file_class"] == "excluded"]:
+        cause, remedy = (
+            "is cancelled or excluded in the export, which outranks the journal.",
+            "Change it there.",
+        )
+        raise InputError(*(Problem(f"{label_of(row)} {cause}", remedy) for row in closed))
     decision = judgement.decision.strip().casefold()
     if decision == "exclude":
         return [Draft(kind="exclude", subject=row["key"], details=_details(row)) for row in rows]
     if decision == "merge":
         return _merges(casework, rows, judgement.into)
     failure_class = parse_class(decision)
-    if cancelled := [row for row in rows if row["cancelled"]]:
-        cause, remedy = "is cancelled, so no class would count.", "Reopen it in the maintenance system."
-        raise InputError(*(Problem(f"{label_of(row)} {cause}", remedy) for row in cancelled))
     return [
         Draft(kind="classify", subject=row["key"], details={"class": failure_class, **_details(row)})
         for row in rows
