@@ -9,7 +9,17 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from silwatch.cli import system_options as system
-from silwatch.cli.common import AsJson, AsOf, Start, optional, parse_date, print_json, working
+from silwatch.cli.common import (
+    AsJson,
+    AsOf,
+    EstimatorOption,
+    SettingsFile,
+    Start,
+    optional,
+    parse_date,
+    print_json,
+    working,
+)
 from silwatch.errors import InputError, Problem, refuse
 from silwatch.units import parse_fraction, readings
 
@@ -64,6 +74,8 @@ def simulate(
     function: Function = None,
     as_of: AsOf = None,
     start: Start = None,
+    estimator: EstimatorOption = None,
+    settings: SettingsFile = None,
     histories: Histories = None,
     precision: Precision = None,
     sampling: Sampling = "auto",
@@ -97,7 +109,13 @@ def simulate(
     }
     count = optional(_parse_count, histories, "--histories")
     share = optional(parse_fraction, precision, "--precision")
-    plant = {"function": function, "as_of": as_of, "from": start}
+    plant = {
+        "function": function,
+        "as_of": as_of,
+        "from": start,
+        "estimator": estimator,
+        "settings": settings,
+    }
     _check_source(source, subsystem, plant)
 
     from silwatch.report.nets import save_net
@@ -167,7 +185,7 @@ def _system_model(*, voting: Any, staggered: Any, **texts: Any) -> Model:
     return system_model(checked, title=", ".join(design_words(design)))
 
 
-def _file_model(source: Path, plant: Mapping[str, str | None]) -> Model:
+def _file_model(source: Path, plant: Mapping[str, Any]) -> Model:
     from silwatch.workflows.simulate import file_model, function_model
 
     if _is_net_file(source):
@@ -181,4 +199,6 @@ def _file_model(source: Path, plant: Mapping[str, str | None]) -> Model:
     from silwatch.workflows.assess import assess
 
     with working("Assessing the plant"):
-        return function_model(assess(load_plant(source), as_of=as_of, start=start), plant["function"])
+        loaded = load_plant(source, settings_file=plant["settings"])
+        assessment = assess(loaded, as_of=as_of, start=start, estimator=plant["estimator"])
+        return function_model(assessment, plant["function"])

@@ -31,10 +31,11 @@ _EXACT_ERROR = 1e-8
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """A net to simulate, with the exact result of the system that it was generated from, if any."""
+    """A net to simulate, with the exact result of the system that it comes from, or else its file."""
 
     net: Net
     exact: PfdResult | None = None
+    file: str | None = None
     notes: tuple[str, ...] = ()
 
 
@@ -63,7 +64,7 @@ class SimulationStudy(Simulation):
 
 def file_model(path: str | Path) -> Model:
     """The net in a net file."""
-    return Model(net=read_net(Path(path)))
+    return Model(net=read_net(Path(path)), file=str(path))
 
 
 def system_model(system: System, *, title: str = "") -> Model:
@@ -87,7 +88,14 @@ def function_model(assessment: Assessment, name: str | None) -> Model:
         remedy = remedy if names else "It has no functions yet: add a functions table."
         raise InputError(Problem(cause, remedy, column="--function", value=name))
     title = f"{result.function} as of {assessment.as_of}, at the updated rates and current intervals"
-    return system_model(assessment.models.system(result.function), title=title)
+    model = system_model(assessment.models.system(result.function), title=title)
+    if not assessment.models.average(result.function).running:
+        return model
+    note = (
+        "This is the average over the overhaul cycle, from new. With ageing, the verdict rests on the "
+        f"proof-test interval now running, which is worse: PFDavg {result.pfd_actual:.3g}."
+    )
+    return dataclasses.replace(model, notes=(note,))
 
 
 def simulate_model(
@@ -102,15 +110,19 @@ def simulate_model(
 ) -> SimulationStudy:
     """Run `simulate_net`, whose options these are, and judge its estimate against the exact value."""
     net, exact = model.net, model.exact
-    run = simulate_net(
-        net,
-        histories=histories,
-        precision=precision,
-        seed=seed,
-        sampling=sampling,
-        cores=cores,
-        on_progress=on_progress,
-    )
+    try:
+        run = simulate_net(
+            net,
+            histories=histories,
+            precision=precision,
+            seed=seed,
+            sampling=sampling,
+            cores=cores,
+            on_progress=on_progress,
+        )
+    except InputError as error:
+        placed = (one if one.column else dataclasses.replace(one, file=model.file) for one in error.problems)
+        raise InputError(*placed) from None
     averages = [one.pfd_avg for one in exact.intervals] if exact else [None] * len(run.intervals)
     intervals = tuple(
         ComparedInterval(**dataclasses.asdict(interval), exact_pfd_avg=average)

@@ -4,6 +4,9 @@ import dataclasses
 
 import numpy as np
 
+from silwatch.methods.petri.generate import system_net
+from silwatch.methods.petri.simulation import simulate_net
+from silwatch.methods.pfd.exact import average_pfd
 from silwatch.methods.pfd.system import Component, Subsystem, System, uniform_subsystem
 
 YEAR = 8760.0
@@ -60,3 +63,14 @@ def random_system(seed, *, rates=(1e-7, 3e-5), most_channels=8):
     if rng.random() < 0.5 and not any(component.drifts for component in system.components):
         return system
     return dataclasses.replace(system, horizon_hours=YEAR * float(rng.choice([1, 3.3, 10, 25])))
+
+
+def covered(seed, *, sampling, histories, most_channels=8):
+    """Whether a random system's 95 % interval holds its exact value.
+
+    Plain sampling gets rates at which it sees failures: a mere upper bound would always hold.
+    """
+    rates = (1e-5, 3e-5) if sampling == "plain" else (1e-7, 3e-5)
+    system = random_system(seed, rates=rates, most_channels=most_channels)
+    run = simulate_net(system_net(system), histories=histories, sampling=sampling, seed=seed)
+    return run.lower <= average_pfd(system) <= run.upper

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import importlib.util
+import importlib
 import itertools
 import os
 from collections import deque
@@ -41,12 +41,12 @@ class Block:
 
 
 def require_numba() -> None:
-    """Say what to install, if Numba is missing."""
-    if importlib.util.find_spec("numba") is None:
-        raise refuse(
-            "Simulation needs Numba, which is not installed.",
-            'Run "pip install numba", or, in a checkout of Silwatch, "pip install .[simulate]".',
-        )
+    """Say what to install, if Numba is missing or does not fit the NumPy at hand."""
+    try:
+        importlib.import_module("numba")
+    except ImportError as error:
+        cause = f"Simulation needs Numba, which cannot be loaded ({error})."
+        raise refuse(cause, 'Install it with: pip install "silwatch[simulate]"') from None
 
 
 def available_cores() -> int:

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from scipy.special import gammaincinv
 
 CONFIDENCE = 0.95
+_FEW_HITS = 10
+# The squares of smaller scores underflow, which would make any estimate look precise.
+_SMALLEST_SCORE = 1e-140
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +47,8 @@ class Tally:
         few, the largest seen may be small by chance, so the allowance is at least ceiling / (hits + 1).
         With no hit, the upper end is the Poisson bound, 3.69 · ceiling / N at 95 %.
         """
+        if 0 < self.largest < _SMALLEST_SCORE:
+            return 0.0, 1.0
         tail = (1 - confidence) / 2
         extra = max(self.largest, self.ceiling / (self.hits + 1) if self.hits < _FEW_HITS else 0.0)
         lower = _gamma_quantile(tail, mean=self.total, variance=self._scatter)
@@ -51,9 +56,6 @@ class Tally:
         # Histories that are all alike do not show that no other kind exists.
         lower = min(lower, self.total * tail ** (1 / self.histories))
         return min(lower / self.histories, 1.0), min(upper / self.histories, 1.0)
-
-
-_FEW_HITS = 10
 
 
 def _gamma_quantile(probability: float, *, mean: float, variance: float) -> float:

@@ -102,11 +102,18 @@ def _draw_focus(plan: Plan, work: Scratch, rng: Generator) -> tuple[int, float, 
 
 @compiled
 def _run_history(
-    net: Tables, work: Scratch, end: float, scenario: int, is_plain: bool, down: float, rng: Generator
+    net: Tables,
+    work: Scratch,
+    end: float,
+    scenario: int,
+    is_plain: bool,
+    down: float,
+    rng: Generator,
+    stop: NDArray[np.bool_],
 ) -> tuple[Fault, int, float]:
     """Run until `end`; `down` is the first indicator. Gives a fault, the firings and the last indicator."""
     now, firings, at_once, was_down = net.start, 0, 0, False
-    while True:
+    while not stop[0]:
         row, due = -1, end
         for candidate in range(len(work.clocks)):
             if work.clocks[candidate].due < due:
@@ -133,6 +140,7 @@ def _run_history(
                 return Fault.TOO_MANY_FIRINGS, firings, down
         if not fire(net, work, row, now, scenario, rng):
             return Fault.NOT_A_NUMBER, firings, down
+    return Fault.NONE, firings, 0.0
 
 
 @compiled
@@ -156,7 +164,7 @@ def run_histories(
         if not is_plain:
             cell, end, scenario = _draw_focus(plan, work, rng)
         _draw_first_delays(net, work, scenario, rng)
-        fault, firings, down = _run_history(net, work, end, scenario, is_plain, first_down, rng)
+        fault, firings, down = _run_history(net, work, end, scenario, is_plain, first_down, rng, stop)
         if fault != Fault.NONE:
             return fault, all_firings
         if not is_plain and down != 0:
