@@ -74,7 +74,6 @@ def models_of(groups, tags, functions, *, target=1e-2, rates=None, tests=(), sta
     exposure = exposure.with_columns(hours=((AS_OF - pl.col("start")).dt.total_days() * 24.0).clip(0))
     gammas = {group.name: Gamma(4, 4 / group.design_rate) for group in groups} | (rates or {})
     bases = {
-        g.name: GroupBasis(g.name, gammas[g.name].mean, gammas[g.name], g.current_interval_hours)
-        for g in groups
+        g.name: GroupBasis(g, gammas[g.name].mean, gammas[g.name], g.current_interval_hours) for g in groups
     }
     return FunctionModels(plant, bases, exposure=exposure, as_of=AS_OF, start=start, seed=seed)

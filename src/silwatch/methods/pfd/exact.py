@@ -87,8 +87,8 @@ def pfd_curve(system: System) -> tuple[Floats, Floats]:
     return lay_out(system, detail=max(1, min(24, 600 // segments))).curve()
 
 
-def pfd_draws(system: System, *, scales: Mapping[str, ArrayLike]) -> Floats:
-    """PFDavg for each draw, as exact as `average_pfd` and in bounded memory.
+def pfd_draws(system: System, *, scales: Mapping[str, ArrayLike], tolerance: float = 1e-8) -> Floats:
+    """PFDavg for each draw, within a relative `tolerance` and in bounded memory.
 
     A scale multiplies the DU cumulative hazard of the components with that `source`: to multiply a
     Weibull rate by k, give k^shape.
@@ -105,7 +105,7 @@ def pfd_draws(system: System, *, scales: Mapping[str, ArrayLike]) -> Floats:
     if len(shapes) != 1 or len(shapes.pop()) != 1:
         raise refuse("The scales must be one or more lists of the same length.")
     largest = {source: float(scale.max(initial=0.0)) for source, scale in arrays.items()}
-    return average_draws(lay_out(system, largest=largest), arrays)
+    return average_draws(lay_out(system, largest=largest), arrays, tolerance=tolerance)
 
 
 def interval_averages(system: System, grid: Grid, values: Floats) -> tuple[IntervalPfd, ...]:

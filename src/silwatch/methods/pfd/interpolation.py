@@ -16,19 +16,20 @@ from numpy.polynomial import chebyshev
 from silwatch.methods.pfd.calendars import Floats
 from silwatch.methods.pfd.common_cause import Scales
 from silwatch.methods.pfd.integrand import Integrand
+from silwatch.methods.pfd.voting import alike
 
-_TRUNCATION = 1e-10
 _ROUNDING = 1e-14
-_ACCEPTED_ERROR = 1e-8
 _HIGHEST_DEGREE = 40
-_BLOCK = 1 << 13
+_BLOCK = 1 << 12
+# Multiplications in one matrix product. BLAS spreads a larger one over threads, at a loss.
+_PRODUCT = 1 << 18
 
 
-def average_draws(integrand: Integrand, scales: Scales) -> Floats:
-    """The system's average for each draw, by whichever way is cheaper."""
+def average_draws(integrand: Integrand, scales: Scales, *, tolerance: float) -> Floats:
+    """The system's average for each draw within a relative `tolerance`, by whichever way is cheaper."""
     count = len(next(iter(scales.values())))
     largest = {source: float(scale.max(initial=0.0)) or 1.0 for source, scale in scales.items()}
-    degrees = _degrees(integrand, largest)
+    degrees = _degrees(integrand, largest, truncation=tolerance / 100)
     if degrees is None or 2 * math.prod(degree + 1 for degree in degrees.values()) > count:
         return integrand.draws(scales, count)
     coefficients, error = _fit(integrand, degrees, largest)
@@ -37,7 +38,7 @@ def average_draws(integrand: Integrand, scales: Scales) -> Floats:
         block = slice(first, first + _BLOCK)
         points = [scales[source][block] * (2 / largest[source]) - 1 for source in degrees]
         averages[block] = _evaluate(coefficients, points)
-    doubtful = np.flatnonzero(averages * _ACCEPTED_ERROR <= error)
+    doubtful = np.flatnonzero(averages * tolerance <= error)
     if doubtful.size:
         averages[doubtful] = integrand.draws(
             {s: scale[doubtful] for s, scale in scales.items()}, doubtful.size
@@ -45,15 +46,16 @@ def average_draws(integrand: Integrand, scales: Scales) -> Floats:
     return np.minimum(averages, 1.0, out=averages)
 
 
-def _degrees(integrand: Integrand, largest: Mapping[str, float]) -> dict[str, int] | None:
+def _degrees(
+    integrand: Integrand, largest: Mapping[str, float], *, truncation: float
+) -> dict[str, int] | None:
     """The degree for each source, highest first; None where no polynomial will do."""
     hazards, failures = dict.fromkeys(largest, 0.0), dict.fromkeys(largest, 1)
     for subsystem, channels in integrand.parts:
         items = [item for channel in channels for item in channel]
         sources = {item.component.source for item in items}
         needed = len(channels) - subsystem.required + 1
-        like = all(channel == channels[0] for channel in channels)
-        if needed > 1 and subsystem.beta and len(sources) > 1 and not like:
+        if needed > 1 and subsystem.beta and len(sources) > 1 and not alike(channels):
             return None  # common cause takes roots of the scales
         for item in items:
             if (source := item.component.source) in largest:
@@ -64,10 +66,10 @@ def _degrees(integrand: Integrand, largest: Mapping[str, float]) -> dict[str, in
     for source, hazard in hazards.items():
         # The Chebyshev coefficients of exp(−hazard · x) on (0, 1) are below 2 (hazard / 4)^n / n!.
         extra, term = 1, hazard / 4
-        while term > _TRUNCATION and extra < _HIGHEST_DEGREE:
+        while term > truncation and extra < _HIGHEST_DEGREE:
             extra += 1
             term *= hazard / 4 / extra
-        if term > _TRUNCATION:
+        if term > truncation:
             return None
         degrees[source] = failures[source] + extra
     return dict(sorted(degrees.items(), key=lambda pair: -pair[1]))
@@ -92,10 +94,15 @@ def _evaluate(coefficients: Floats, points: list[Floats]) -> Floats:
     first, *others = (
         chebyshev.chebvander(x, size - 1).T for x, size in zip(points, coefficients.shape, strict=True)
     )
-    values = coefficients.reshape(len(first), -1).T @ first
-    for terms in others:
-        values = np.einsum("ijn,in->jn", values.reshape(len(terms), -1, terms.shape[1]), terms)
-    return np.asarray(values[0])
+    matrix, averages = coefficients.reshape(len(first), -1).T, np.empty(first.shape[1])
+    step = max(_PRODUCT // coefficients.size, 64)
+    for start in range(0, len(averages), step):
+        block = slice(start, start + step)
+        values = matrix @ first[:, block]
+        for terms in others:
+            values = np.einsum("ijn,in->jn", values.reshape(len(terms), -1, values.shape[1]), terms[:, block])
+        averages[block] = values[0]
+    return averages
 
 
 @functools.cache

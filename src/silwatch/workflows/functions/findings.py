@@ -67,10 +67,10 @@ def on_inputs(models: FunctionModels) -> Iterator[Finding]:
             repeating.append((function, name))
     yield from _listing(
         "warning",
-        "redundancy_without_beta",
+        "no_common_cause",
         without_beta,
         "Redundant channels have no common cause, which makes their PFD far too low",
-        "Give a beta in the groups or the functions table.",
+        "Give a beta above 0 in the groups or the functions table.",
     )
     yield from _listing(
         "warning",

@@ -101,11 +101,8 @@ def tag_ids(function: Function) -> Iterator[int]:
 def function_tags(plant: Plant, as_of: date) -> dict[int, Tag]:
     """The tags that are part of a function, by `tag_id`."""
     used = sorted({tag for function in plant.functions.values() for tag in tag_ids(function)})
-    rows = plant.equipment.select(
-        pl.col("tag", "group", "test_interval").gather(pl.Series(used, dtype=pl.UInt32)),
-        (pl.lit(as_of) - pl.col("in_service").gather(pl.Series(used, dtype=pl.UInt32))).dt.total_days()
-        * HOURS_PER_DAY,
-    )
+    service = (pl.lit(as_of) - pl.col("in_service")).dt.total_days() * HOURS_PER_DAY
+    rows = plant.equipment.select("tag", "group", "test_interval", service)[pl.Series(used, dtype=pl.UInt32)]
     return dict(zip(used, map(Tag._make, rows.iter_rows()), strict=True))
 
 

@@ -32,13 +32,15 @@ Intervals = Mapping[str, float] | None
 """Proof-test hours by group. A group that is not named keeps its current interval, and a tag its own."""
 
 _KEPT_SYSTEMS, _KEPT_DRAWS = 50_000, 512
+# Of each drawn PFD, relatively: far below the sampling error.
+_DRAW_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
 class GroupBasis:
     """A group's updated rate, the gamma behind it, and its current proof-test interval."""
 
-    group: str
+    group: Group
     rate: float
     distribution: Gamma
     interval_hours: float
@@ -146,12 +148,14 @@ class FunctionModels:
         if target is None or self._drifting.isdisjoint(cycle.layout.groups):
             return None
         system, service = self._system(cycle), self._service_hours(name)
-        for start in running.interval_starts(system, service):
-            ages = running.starting_ages(system, [hours + max(start, 0.0) for hours in service])
-            with self._about(name):
-                pfd = self._average(cycle._replace(ages=ages)).pfd
-            if pfd >= target:
-                return self.as_of + timedelta(start // HOURS_PER_DAY), pfd
+        with self._about(name):
+            worst = running.worst_ages(system)
+            if worst is not None and self._average(cycle._replace(ages=worst)).pfd < target:
+                return None
+            for start in running.interval_starts(system, service):
+                ages = running.starting_ages(system, [hours + max(start, 0.0) for hours in service])
+                if (pfd := self._average(cycle._replace(ages=ages)).pfd) >= target:
+                    return self.as_of + timedelta(start // HOURS_PER_DAY), pfd
         return None
 
     @functools.cached_property
@@ -212,7 +216,11 @@ class FunctionModels:
         drawn = self._drawn.rates(case.layout.groups)
         scales = {group: rates[:first] / self.bases[group].rate for group, rates in drawn.items()}
         pfd = in_series(
-            pfd_draws(system, scales={c.source: scales[c.source] for c in system.components})
+            pfd_draws(
+                system,
+                scales={c.source: scales[c.source] for c in system.components},
+                tolerance=_DRAW_TOLERANCE,
+            )
             for system, _ in self._parts(case)
         )
         pfd.flags.writeable = False

@@ -30,6 +30,18 @@ def starting_ages(system: System, service_hours: Sequence[float]) -> tuple[float
     return tuple(_interval(c, hours)[0] for c, hours in zip(system.components, service_hours, strict=True))
 
 
+def worst_ages(system: System) -> tuple[float, ...] | None:
+    """The starting ages of the last intervals before overhaul, if no others can be worse."""
+    ages = []
+    for c in system.components:
+        last = (c.overhaul_hours or 0.0) - c.interval_hours if c.drifts else 0.0
+        if c.shape < 1 or not _is_whole(last / c.interval_hours):
+            return None
+        ages.append(last)
+    even = all(_fits(s.components, min(c.interval_hours for c in s.components)) for s in system.subsystems)
+    return tuple(ages) if even else None
+
+
 def interval_starts(system: System, service_hours: Sequence[float]) -> list[float]:
     """Hours from now to the start of the running interval, and of each one in the next overhaul interval."""
     drifting = [(c, hours) for c, hours in zip(system.components, service_hours, strict=True) if c.drifts]
@@ -53,7 +65,9 @@ def running_parts(system: System, ages: Sequence[float]) -> tuple[Part, ...]:
     spans = [_span(subsystem) for subsystem in subsystems]
     places: dict[float | None, list[int]] = {}
     for place, (subsystem, span) in enumerate(zip(subsystems, spans, strict=True)):
-        shared = span or next((other for other in spans if other and _fits(subsystem, other)), None)
+        shared = span or next(
+            (other for other in spans if other and _fits(subsystem.components, other)), None
+        )
         places.setdefault(shared, []).append(place)
     return tuple(
         Part(System(subsystems=tuple(subsystems[place] for place in own), horizon_hours=span), tuple(own))
@@ -93,10 +107,12 @@ def _span(subsystem: Subsystem) -> float | None:
     return max(_length(component, component.age_hours) for component in subsystem.components)
 
 
-def _fits(subsystem: Subsystem, span: float) -> bool:
-    counts = [
-        span / period
-        for c in subsystem.components
-        for period in (c.interval_hours, c.partial_interval_hours or c.interval_hours)
+def _fits(components: Sequence[Component], span: float) -> bool:
+    periods = [
+        period for c in components for period in (c.interval_hours, c.partial_interval_hours) if period
     ]
-    return all(math.isclose(count, round(count)) for count in counts)
+    return all(_is_whole(span / period) for period in periods)
+
+
+def _is_whole(count: float) -> bool:
+    return math.isclose(count, round(count))
