@@ -4,37 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from silwatch.cli.common import AsJson, AsOf, PlantPath, Start, optional, parse_date, print_json, working
-from silwatch.errors import InputError, Problem
+from silwatch.cli.common import (
+    AsJson,
+    AsOf,
+    EstimatorOption,
+    PlantPath,
+    PolicyOption,
+    SettingsFile,
+    Start,
+    check_outputs,
+    optional,
+    parse_date,
+    print_json,
+    working,
+)
 from silwatch.files import write_atomically
 from silwatch.report.console import console, text
 
 if TYPE_CHECKING:
+    from silwatch.plant.settings import Estimator, Policy
     from silwatch.workflows.results import Assessment
-
-_ENDINGS = {"--report": (".html", ".htm"), "--xlsx": (".xlsx",)}
 
 
 def assess(
     plant: PlantPath,
     as_of: AsOf = None,
     start: Start = None,
-    policy: Annotated[
-        Literal["sintef", "percentile"] | None,
-        typer.Option(help="The rule for test intervals. Default: sintef."),
-    ] = None,
-    estimator: Annotated[
-        Literal["auto", "bayes", "empirical"] | None,
-        typer.Option(help="How rates are updated. Default: auto, which is empirical from 2 failures on."),
-    ] = None,
-    settings: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Settings to use instead of the plant's silwatch.toml."),
-    ] = None,
+    policy: PolicyOption = None,
+    estimator: EstimatorOption = None,
+    settings: SettingsFile = None,
     report: Annotated[Path | None, typer.Option(metavar="F.html", help="Write the report.")] = None,
     xlsx: Annotated[Path | None, typer.Option(metavar="F.xlsx", help="Write the Excel workbook.")] = None,
     strict: Annotated[
@@ -46,19 +48,16 @@ def assess(
 
     Example: silwatch assess silwatch-demo --report report.html --xlsx results.xlsx
     """
-    last_day, first_day = optional(parse_date, as_of, "--as-of"), optional(parse_date, start, "--from")
     outputs = {flag: path for flag, path in (("--report", report), ("--xlsx", xlsx)) if path}
-    _check_outputs(outputs, [path for path in (plant, settings) if path])
-
-    from silwatch.readers.load import load_plant
-    from silwatch.workflows.assess import assess as assess_plant
-
-    with working("Reading the plant"):
-        loaded = load_plant(plant, settings_file=settings)
-    folder = plant if plant.is_dir() else plant.parent
-    _check_outputs(outputs, [folder / file.name for file in loaded.files])
-    with working("Assessing"):
-        assessment = assess_plant(loaded, as_of=last_day, start=first_day, policy=policy, estimator=estimator)
+    assessment = assessed(
+        plant,
+        as_of=as_of,
+        start=start,
+        policy=policy,
+        estimator=estimator,
+        settings=settings,
+        outputs=outputs,
+    )
     _write(assessment, report, xlsx)
     if as_json:
         print_json(assessment)
@@ -68,18 +67,29 @@ def assess(
         raise typer.Exit(1)
 
 
-def _check_outputs(outputs: dict[str, Path], inputs: Sequence[Path]) -> None:
-    problems = []
-    for flag, path in outputs.items():
-        if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
-            cause, remedy = "This is one of the plant's own files.", "Choose another name."
-        elif path.suffix.lower() not in _ENDINGS[flag]:
-            cause, remedy = "The name has the wrong ending.", f"End it with {_ENDINGS[flag][0]}."
-        else:
-            continue
-        problems.append(Problem(cause, remedy, column=flag, value=str(path)))
-    if problems:
-        raise InputError(*problems)
+def assessed(
+    plant: Path,
+    *,
+    as_of: str | None,
+    start: str | None,
+    policy: Policy | None,
+    estimator: Estimator | None,
+    settings: Path | None,
+    outputs: dict[str, Path],
+) -> Assessment:
+    """Read and assess a plant from the options' values, after checking where `outputs` would go."""
+    last_day, first_day = optional(parse_date, as_of, "--as-of"), optional(parse_date, start, "--from")
+    check_outputs(outputs, [path for path in (plant, settings) if path])
+
+    from silwatch.readers.load import load_plant
+    from silwatch.workflows.assess import assess as assess_plant
+
+    with working("Reading the plant"):
+        loaded = load_plant(plant, settings_file=settings)
+    folder = plant if plant.is_dir() else plant.parent
+    check_outputs(outputs, [folder / file.name for file in loaded.files])
+    with working("Assessing"):
+        return assess_plant(loaded, as_of=last_day, start=first_day, policy=policy, estimator=estimator)
 
 
 def _write(assessment: Assessment, report: Path | None, xlsx: Path | None) -> None:

@@ -7,19 +7,21 @@ import dataclasses
 import functools
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, ParamSpec, TypeVar
+from typing import Annotated, Any, Literal, ParamSpec, TypeVar
 
 import typer
 
-from silwatch.errors import InputError, refuse
+from silwatch.errors import InputError, Problem, refuse
 from silwatch.report.console import console, printable
 from silwatch.serialise import to_plain
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+_ENDINGS = {"--report": (".html", ".htm"), "--xlsx": (".xlsx",), "--residuals": (".csv",)}
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 PlantPath = Annotated[
@@ -32,6 +34,16 @@ AsOf = Annotated[
 Start = Annotated[
     str | None,
     typer.Option("--from", metavar="DATE", help="First day to count: where the records begin."),
+]
+SettingsFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Settings to use instead of the plant's silwatch.toml.")
+]
+PolicyOption = Annotated[
+    Literal["sintef", "percentile"] | None, typer.Option(help="The rule for test intervals. Default: sintef.")
+]
+EstimatorOption = Annotated[
+    Literal["auto", "bayes", "empirical"] | None,
+    typer.Option(help="How rates are updated. Default: auto, which is empirical from 2 failures on."),
 ]
 
 
@@ -70,6 +82,21 @@ def parsed(parse: Callable[[str], T], text: str, flag: str) -> T:
 def optional(parse: Callable[[str], T], text: str | None, flag: str) -> T | None:
     """As `parsed`, for an option that may be left out."""
     return None if text is None else parsed(parse, text, flag)
+
+
+def check_outputs(outputs: dict[str, Path], inputs: Sequence[Path]) -> None:
+    """Refuse an output, given by its flag, that would replace an input or has the wrong ending."""
+    problems = []
+    for flag, path in outputs.items():
+        if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
+            cause, remedy = "This is one of the input files.", "Choose another name."
+        elif path.suffix.lower() not in _ENDINGS[flag]:
+            cause, remedy = "The name has the wrong ending.", f"End it with {_ENDINGS[flag][0]}."
+        else:
+            continue
+        problems.append(Problem(cause, remedy, column=flag, value=str(path)))
+    if problems:
+        raise InputError(*problems)
 
 
 def parse_date(text: str) -> date:

@@ -43,7 +43,8 @@ class Group:
 class VotedTags:
     """A subsystem of a function. Channels hold `tag_id`s: row numbers of `Plant.equipment`.
 
-    `beta` and `beta_d` are resolved: the functions table's value, else the largest of the tags' groups.
+    `beta` and `beta_d` are resolved: the functions table's value, else the largest of the tags' groups,
+    else a careful default.
     """
 
     name: str
@@ -82,7 +83,8 @@ class Plant:
     equipment  tag_id (UInt32, its row number), tag, group, in_service, out_of_service,
                test_interval (hours, null for the group's), and the factor columns
     failures   one row per notification: key (stable across exports), id, tag, tag_id and group (null
-               outside the register), date, mode, detection, cause, description, status, exclude_reason
+               outside the register), near_group (that of a registered tag which an unknown one resembles),
+               date, mode, detection, cause, description, status, exclude_reason
                (all as written), mode_code (ISO 14224 or null), cancelled, stated_class,
                file_class (DU, DD, safe, unclassified or excluded) and file_basis (why)
     tests      tag_id, date, proof (false for a partial test), failed (null if no result is given);
@@ -103,3 +105,4 @@ class Plant:
     findings: tuple[Finding, ...] = ()
     files: tuple[InputFile, ...] = ()
     journal_path: Path | None = None
+    has_failures_table: bool = True

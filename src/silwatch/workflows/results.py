@@ -132,7 +132,8 @@ class Assessment:
                    tag, within its service and the period), entry (the journal's ruling in force, or
                    null) and changed (it has changed since a ruling, which so no longer holds)
     exposure       per tag: tag_id, group, start and end (of the counted hours), hours, calendar_hours,
-                   in_service_now, last_proof_test, du_failures
+                   in_service_now, in_period, has_tests (its group has proof-test records),
+                   last_proof_test and du_failures
     """
 
     schema: int = SCHEMA

@@ -37,7 +37,7 @@ def prior_and_posterior(group: GroupResult) -> Spec:
     values = [
         {"rate": float(f"{rate:.4g}"), "density": round(float(density), 3), "line": name}
         for name, gamma in curves.items()
-        for rate, density in zip(*_density_per_decade(gamma, low, high), strict=True)
+        for rate, density in zip(*density_per_decade(gamma, low, high), strict=True)
     ]
     styles = {"Prior": (MUTED, [5, 3]), "Posterior": (BLUE, [1, 0]), "Records alone": (INK, [1.5, 2])}
     x = {"field": "rate", **power_axis(low, high, "DU failures per hour")}
@@ -62,7 +62,7 @@ def prior_and_posterior(group: GroupResult) -> Spec:
     return framed("Prior and posterior", layers, _WIDTH, _HEIGHT)
 
 
-def _density_per_decade(gamma: Gamma, low: float, high: float) -> tuple[np.ndarray, np.ndarray]:
+def density_per_decade(gamma: Gamma, low: float, high: float) -> tuple[np.ndarray, np.ndarray]:
     body = special.gammaincinv(gamma.shape, special.ndtr(np.linspace(-3.5, 3.5, 29))) / gamma.hours
     rates = np.union1d(np.geomspace(low, high, 50), body[(body > low) & (body < high)])
     scaled = rates * gamma.hours

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from silwatch.report.charts.groups import _density_per_decade
+from silwatch.report.charts.groups import density_per_decade
 from silwatch.report.charts.render import BLUE, DASHES, INK, SERIES, Spec
 from silwatch.report.charts.scales import framed, keyed_lines, power_axis
 from silwatch.report.formats import scientific
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from silwatch.methods.gamma import Gamma
     from silwatch.workflows.prior.study import PriorStudy
 
-_SOURCE_COLOURS = SERIES[1:-1]
+_SOURCE_COLOURS = [SERIES[at] for at in (1, 2, 3, 5, 4, 6)]
 
 
 def prior_chart(study: PriorStudy) -> Spec:
@@ -36,7 +36,7 @@ def prior_chart(study: PriorStudy) -> Spec:
     values = [
         {"rate": float(rate), "density": float(density), "line": name, "width": 2.6 if name in main else 1.2}
         for name, gamma in curves.items()
-        for rate, density in zip(*_density_per_decade(gamma, low, high), strict=True)
+        for rate, density in zip(*density_per_decade(gamma, low, high), strict=True)
     ]
     x = {"field": "rate", **power_axis(low, high, "DU failures per hour")}
     lines = keyed_lines(styles)

@@ -1,0 +1,92 @@
+"""From typed tables to a plant that has passed every check."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import polars as pl
+
+from silwatch.errors import InputError, Problem
+from silwatch.plant.codes import Codes
+from silwatch.plant.events import read_demands, read_tests
+from silwatch.plant.failures import read_failures
+from silwatch.plant.findings import Finding
+from silwatch.plant.functions import read_functions
+from silwatch.plant.groups import read_groups, resolve_groups
+from silwatch.plant.model import Group, InputFile, Plant
+from silwatch.plant.register import Register, read_equipment
+from silwatch.plant.rows import Notes, complete
+from silwatch.plant.schema import TABLES
+from silwatch.plant.settings import Settings
+
+_SOURCE_KINDS = ("manufacturer", "handbook", "fleet", "expert")
+
+
+def build_plant(
+    tables: Mapping[str, pl.DataFrame],
+    *,
+    name: str,
+    settings: Settings | None = None,
+    files: Iterable[InputFile] = (),
+    findings: Iterable[Finding] = (),
+    problems: Iterable[Problem] = (),
+    journal_path: Path | None = None,
+) -> Plant:
+    """Check `tables`, which are as `plant.schema` says. Raises `problems` together with those found here."""
+    settings = settings or Settings()
+    notes, codes = Notes(problems, findings), Codes(settings.codes)
+    full = {table: complete(tables.get(table), table) for table in TABLES}
+    _refuse_missing_tables(full, name, notes)
+
+    used_modes = set(full["failures"]["mode"].drop_nulls().unique().str.to_uppercase())
+    groups = read_groups(full["groups"], codes, used_modes, notes)
+    equipment = read_equipment(full["equipment"], groups, settings.tag_prefix, notes)
+    register = Register(equipment, settings.tag_prefix)
+    notes.findings += register.similar_tags()
+    only_du = "failures" in tables and not {"class", "mode"} & set(tables["failures"].columns)
+    failures = read_failures(full["failures"], groups, register, codes, notes, only_du=only_du)
+    tests = read_tests(full["tests"], register, codes, notes)
+    functions = read_functions(full["functions"], groups, register, notes)
+    demands = read_demands(full["demands"], functions, codes, notes)
+    sources = _read_sources(full["sources"], groups, notes)
+    if notes.problems:
+        raise InputError(*sorted(notes.problems, key=lambda p: (p.file or "", p.row is None, p.row or 0)))
+    return Plant(
+        name=settings.name or name,
+        groups=groups,
+        equipment=equipment,
+        failures=failures,
+        tests=tests,
+        functions=functions,
+        demands=demands,
+        sources=sources,
+        settings=settings,
+        findings=tuple(notes.findings),
+        files=tuple(files),
+        journal_path=journal_path,
+        has_failures_table="failures" in tables,
+    )
+
+
+def _refuse_missing_tables(tables: Mapping[str, pl.DataFrame], name: str, notes: Notes) -> None:
+    """Stop here, as every row that refers to a missing table would be refused too."""
+    needing = [table for table in ("failures", "tests", "functions") if tables[table].height]
+    if tables["groups"].is_empty():
+        remedy = "Give a groups table with group, design_rate and test_interval; `silwatch init` writes one."
+        missing = Problem("The plant has no groups.", remedy, name)
+    elif needing and tables["equipment"].is_empty():
+        cause = f"The {needing[0]} table names tags, but the plant has no equipment."
+        missing = Problem(cause, "Add an equipment table with tag, group and in_service.", name)
+    else:
+        return
+    raise InputError(*notes.problems or [missing])
+
+
+def _read_sources(table: pl.DataFrame, groups: Mapping[str, Group], notes: Notes) -> pl.DataFrame:
+    table = resolve_groups(notes.require(table, "group", "kind"), groups, notes)
+    unknown = table.filter(~pl.col("kind").str.to_lowercase().is_in(_SOURCE_KINDS))
+    notes.refuse_all(unknown, "kind", "This is no kind of source.", f"Write {', '.join(_SOURCE_KINDS)}.")
+    for column in ("weight", "rate", "sd", "percentile_rate", "failures", "hours"):
+        notes.refuse_all(table.filter(pl.col(column) < 0), column, "This cannot be negative.", "Correct it.")
+    return table.with_columns(pl.col("kind").str.to_lowercase())

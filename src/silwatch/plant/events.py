@@ -1,0 +1,87 @@
+"""The tests and demands tables: dated events with a kind and a result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from silwatch.errors import suggestion
+from silwatch.plant.codes import Codes
+from silwatch.plant.groups import folded
+from silwatch.plant.model import Function
+from silwatch.plant.register import Register
+from silwatch.plant.rows import Notes, listing, words
+from silwatch.plant.settings import CODE_MEANINGS
+
+
+def read_tests(table: pl.DataFrame, register: Register, codes: Codes, notes: Notes) -> pl.DataFrame:
+    """The tests of registered tags, by tag and date; one of each kind a day, failed if any row says so."""
+    table = notes.require(table, "tag", "date")
+    table = table.with_columns(
+        tag_id=register.ids(table["tag"]),
+        proof=_means(table, "kind", "test_kind", "proof", codes, notes).fill_null(True),
+        failed=_means(table, "result", "result", "fail", codes, notes),
+    )
+    if table["tag_id"].null_count():
+        outside = table.filter(pl.col("tag_id").is_null())
+        message = "Tests of tags outside the register: {count}. They are not counted."
+        notes.findings += listing("info", "test_outside_register", message, outside, words("tag", "date"))
+        near = outside.join(register.near(outside["tag"]), on="tag", maintain_order="left")
+        notes.findings += register.near_findings(near, "Tests")
+        table = table.drop_nulls("tag_id")
+    # One integer sorts several times faster than four columns. A failed row comes first among its equals.
+    day = pl.col("date").to_physical().cast(pl.Int64) + 2**22
+    occasion = (pl.col("tag_id").cast(pl.Int64) * 2**24 + day) * 2 + pl.col("proof")
+    rank = 1 - pl.col("failed").cast(pl.Int64)
+    table = table.select(
+        "file", "row", "tag_id", "date", "proof", "failed", order=occasion * 4 + rank.fill_null(2)
+    )
+    table = table.sort("order", maintain_order=True)
+    repeats = ((table["order"] // 4).diff() == 0).fill_null(False)
+    if repeats.any():
+        again = table.filter(repeats)
+        again = again.with_columns(tag=register.equipment["tag"].gather(again["tag_id"]))
+        message = (
+            "Rows that repeat a tag's test of the same day: {count}. It counts once, as failed if any does."
+        )
+        notes.findings += listing("info", "duplicate_test", message, again, words("tag", "date"))
+        table = table.filter(~repeats)
+    return table.drop("order")
+
+
+def read_demands(
+    table: pl.DataFrame, functions: Mapping[str, Function], codes: Codes, notes: Notes
+) -> pl.DataFrame:
+    """The demands and spurious trips. A row that overlapping files repeat counts once."""
+    table = notes.require(table, "function", "date")
+    names = {folded(name): name for name in functions}
+    spelled = pl.Series([names.get(folded(text)) for text in table["function"]], dtype=pl.String)
+    for (text,), rows in list(table.filter(spelled.is_null()).group_by("function", maintain_order=True))[
+        :100
+    ]:
+        remedy = f"{suggestion(str(text), functions)}Add it to the functions table, or correct the name."
+        notes.refuse_all(rows, "function", "There is no such function.", remedy)
+    table = table.select(
+        "file",
+        "row",
+        "date",
+        function=spelled,
+        spurious=_means(table, "kind", "demand_kind", "spurious", codes, notes).fill_null(False),
+        failed=_means(table, "result", "result", "fail", codes, notes),
+    )
+    event = ("function", "date", "spurious", "failed")
+    is_first = pl.struct(*event, copy=pl.int_range(pl.len()).over("file", *event)).is_first_distinct()
+    message = "Demands that another file also has: {count}. Each counts once."
+    notes.findings += listing("info", "duplicate_demand", message, table.filter(~is_first), words(*event[:2]))
+    return table.filter(is_first)
+
+
+def _means(table: pl.DataFrame, column: str, kind: str, wanted: str, codes: Codes, notes: Notes) -> pl.Series:
+    """Whether each cell means `wanted`; null for an empty one. An unknown code is refused."""
+    cells = table[column]
+    meanings = {text: codes.meaning(kind, text) for text in cells.drop_nulls().unique()}
+    if unknown := [text for text, meaning in meanings.items() if meaning is None]:
+        remedy = f"Write {' or '.join(CODE_MEANINGS[kind])}, or map it under [codes.{kind}] in silwatch.toml."
+        notes.refuse_all(table.filter(cells.is_in(unknown)), column, f"This {column} is not known.", remedy)
+    return cells.is_in(pl.Series([t for t, m in meanings.items() if m == wanted], dtype=pl.String).implode())

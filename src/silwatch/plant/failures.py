@@ -1,0 +1,149 @@
+"""The failures table: one row for each notification, however often the exports repeat it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from silwatch.plant.classification import CLASSES, classify, code_findings, interpret
+from silwatch.plant.codes import Codes
+from silwatch.plant.findings import Finding
+from silwatch.plant.model import Group
+from silwatch.plant.register import Register, tag_key
+from silwatch.plant.rows import Notes, listing, words
+
+_TEXTS = ("mode", "detection", "cause", "description", "status", "exclude_reason", "stated_class")
+COLUMNS = (
+    *("file", "row", "key", "id", "tag", "tag_id", "group", "near_group", "date"),
+    *_TEXTS,
+    *("mode_code", "cancelled", "file_class", "file_basis"),
+)
+LABEL = words("id", "tag", "date")
+
+
+def read_failures(
+    table: pl.DataFrame,
+    groups: Mapping[str, Group],
+    register: Register,
+    codes: Codes,
+    notes: Notes,
+    *,
+    only_du: bool,
+) -> pl.DataFrame:
+    """The notifications, classified. `only_du` says that the table has neither modes nor classes."""
+    table = _with_groups(table.rename({"class": "stated_class"}), register)
+    table = classify(interpret(table, codes), groups, only_du=only_du)
+    _refuse_incomplete(table, groups, notes, only_du=only_du)
+    if only_du and table.height:
+        message = "The failures table has no class or mode column, so every row counts as a DU failure."
+        notes.findings.append(Finding("warning", "all_du", message))
+    table = _one_row_each(table.with_columns(tag_key=tag_key(pl.col("tag"), register.prefix)), notes)
+    notes.findings += [*code_findings(table), *_outside_register(table, register)]
+    return table.select(COLUMNS)
+
+
+def _with_groups(table: pl.DataFrame, register: Register) -> pl.DataFrame:
+    group = register.equipment["group"]
+    table = table.with_columns(tag_id=register.ids(table["tag"]))
+    near = register.near(table.filter(pl.col("tag_id").is_null())["tag"])
+    table = table.join(near, on="tag", how="left", maintain_order="left")
+    table = table.with_columns(group=group.gather(table["tag_id"]), near_group=group.gather(table["near_id"]))
+    return table.with_columns(duty=pl.coalesce("group", "near_group"))
+
+
+def _refuse_incomplete(
+    table: pl.DataFrame, groups: Mapping[str, Group], notes: Notes, *, only_du: bool
+) -> None:
+    """Refuse the rows that lack a tag or a date and could change a count."""
+    live = table.filter(pl.col("file_class") != "excluded")
+    notes.require(live.filter(pl.col("tag_id").is_not_null()), "date")
+    dangerous = sorted({mode for group in groups.values() for mode in group.dangerous_modes})
+    may_be_du = (
+        pl.lit(only_du)
+        | (pl.col("stated") == "DU")
+        | (pl.col("stated").is_null() & pl.col("mode_code").str.contains_any(dangerous or ["\0"]))
+    )
+    notes.refuse_all(
+        live.filter(pl.col("tag").is_null() & may_be_du),
+        "tag",
+        "This notification may be a DU failure, but it has no tag.",
+        "Fill in the tag, or give an exclude_reason.",
+    )
+    totals = [name for name, group in groups.items() if group.hours is not None]
+    notes.refuse_all(
+        live.filter(pl.col("group").is_in(totals)),
+        "tag",
+        "This tag's group also has totals of failures and hours, so it is unclear which to count.",
+        "Remove the group's totals, or its notifications.",
+    )
+
+
+def _one_row_each(table: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """Add `key`, and keep the most dangerous of the rows that share one."""
+    # A spreadsheet drops the zeros in front of an id.
+    number = pl.col("id").str.to_uppercase().str.replace(r"^0+(\d+)$", "$1")
+    with_site = pl.concat_str(pl.col("site").str.to_uppercase() + "/", number, ignore_nulls=True)
+    table = table.with_columns(key=pl.when(pl.col("id").is_not_null()).then(with_site))
+    if table["key"].null_count():
+        table = _with_own_keys(table, notes)
+    if table["key"].n_unique() == table.height:
+        return table
+    on_several = pl.col("tag_key").n_unique().over("key") > 1
+    notes.findings += listing(
+        "warning",
+        "id_on_several_tags",
+        "Rows whose id is also on another tag: {count}. Each tag's counts as a notification of its own.",
+        table.filter(on_several),
+        LABEL,
+    )
+    keyed = table.with_row_index("order").with_columns(
+        key=pl.when(on_several).then(pl.col("key") + "@" + pl.col("tag_key").fill_null("")).otherwise("key")
+    )
+    ranked = keyed.sort(pl.col("file_class").cast(pl.Enum(CLASSES)), "date", "order", nulls_last=True)
+    is_kept = pl.col("key").is_first_distinct()
+    notes.findings += listing(
+        "info",
+        "duplicate_id",
+        "Rows that repeat a notification (item lists, or exports that overlap): {count}. "
+        "Each notification counts once, and its most dangerous row decides.",
+        ranked.filter(~is_kept).sort("order"),
+        LABEL,
+    )
+    return ranked.filter(is_kept).sort("order")
+
+
+def _with_own_keys(table: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """Keys for rows without an id. Equal rows are one if they are in different files, and two if in one."""
+    day = pl.concat_str(
+        pl.col("tag_key").fill_null(""), pl.col("date").cast(pl.String).fill_null(""), separator="@"
+    )
+    content = pl.concat_str((pl.col(c).str.to_lowercase().fill_null("") for c in _TEXTS[:4]), separator="|")
+    lacks_id = pl.col("key").is_null()
+    table = table.with_columns(day=pl.when(lacks_id).then(day), content=content)
+    table = table.with_columns(copy=pl.int_range(pl.len()).over("file", "day", "content"))
+    notes.findings += listing(
+        "warning",
+        "repeated_row",
+        "Notifications without an id that equal an earlier row: {count}. Both count; "
+        "remove one if they are one.",
+        table.filter(lacks_id & (pl.col("copy") > 0)),
+        LABEL,
+    )
+    place = pl.format("{}|{}", "content", "copy").rank("dense").over("day")
+    return table.with_columns(key=pl.coalesce("key", pl.format("{}@{}", "day", place)))
+
+
+def _outside_register(table: pl.DataFrame, register: Register) -> list[Finding]:
+    outside = table.filter(pl.col("tag_id").is_null())
+    tagged = outside.drop_nulls("tag")
+    message = "Notifications on tags outside the register: {count}. They are not counted."
+    none_match = tagged.height >= 10 and outside.height == table.height
+    if none_match:
+        message += " No notification matches any tag, so check that both tables write tags alike."
+    untagged = "Notifications without a tag: {count}. They are not counted; give a tag to any that matter."
+    return [
+        *listing("red" if none_match else "info", "outside_register", message, tagged, LABEL),
+        *listing("warning", "no_tag", untagged, outside.filter(pl.col("tag").is_null()), LABEL),
+        *register.near_findings(outside, "Notifications"),
+    ]

@@ -1,0 +1,166 @@
+"""The functions table: from one row for each tag to voted subsystems."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import polars as pl
+
+from silwatch.errors import InputError, Problem, suggestion
+from silwatch.methods.pfd.system import parse_voting
+from silwatch.plant.findings import Finding
+from silwatch.plant.groups import folded
+from silwatch.plant.model import Function, Group, VotedTags
+from silwatch.plant.register import Register
+from silwatch.plant.rows import Notes, Row, some_of, source_row
+
+# For redundant channels without a stated β. Leaving common cause out would flatter them many times over.
+ASSUMED_BETA = 0.1
+
+
+def read_functions(
+    table: pl.DataFrame, groups: Mapping[str, Group], register: Register, notes: Notes
+) -> dict[str, Function]:
+    """The functions by name. One with faults is kept, so that demands can still be checked against it."""
+    table = table.with_columns(pl.col("function").forward_fill().over("file"))
+    table = table.with_columns(pl.col("subsystem").forward_fill().over("file", "function"))
+    table = notes.require(table, "function", "subsystem", "tag")
+    table = table.with_columns(tag_id=register.ids(table["tag"]))
+    table = table.with_columns(group=register.equipment["group"].gather(table["tag_id"]))
+    _refuse_unknown_tags(table, register, notes)
+    unstated: list[Row] = []
+    functions = {}
+    for rows in _together(table.iter_rows(named=True), "function"):
+        subsystems = [_subsystem(own, groups, unstated, notes) for own in _together(rows, "subsystem")]
+        functions[rows[0]["function"]] = _function(rows, subsystems, notes)
+    used = {name for function in functions.values() for name in function.groups}
+    notes.problems += [p for name, group in groups.items() if name in used for p in _needs_overhaul(group)]
+    if unstated:
+        message = (
+            f"Redundant subsystems without a beta: {len(unstated):,} (in "
+            f"{some_of(row['function'] for row in unstated)}). {ASSUMED_BETA:.0%} is assumed; "
+            "state beta in the groups or the functions table."
+        )
+        sources = tuple(source_row(row, f"{row['function']}, {row['subsystem']}") for row in unstated)
+        notes.findings.append(Finding("warning", "beta_assumed", message, rows=sources))
+    return functions
+
+
+def _together(rows: Iterable[Row], column: str) -> list[list[Row]]:
+    parts: dict[str, list[Row]] = {}
+    for row in rows:
+        parts.setdefault(folded(row[column]), []).append(row)
+    return list(parts.values())
+
+
+def _refuse_unknown_tags(table: pl.DataFrame, register: Register, notes: Notes) -> None:
+    unknown = table.filter(pl.col("tag_id").is_null())
+    cause, remedy = "This tag is not in the equipment table.", "Add it there, or correct the tag."
+    if unknown.height * register.equipment.height > 100_000 or unknown.height > 100:
+        notes.refuse_all(unknown, "tag", cause, remedy)
+        return
+    for row in unknown.iter_rows(named=True):
+        notes.refuse(row, "tag", cause, suggestion(row["tag"], register.equipment["tag"]) + remedy)
+
+
+def _stated(rows: Sequence[Row], column: str, notes: Notes) -> tuple[Any, Row]:
+    """The one value that `rows` have in `column`, and the first row that has it."""
+    having = [row for row in rows if row[column] is not None]
+    first = having[0] if having else rows[0]
+    for row in having[1:]:
+        if row[column] != first[column] and str(row[column]).casefold() != str(first[column]).casefold():
+            cause = f"Row {first['row']} has another {column} for the same function or subsystem."
+            notes.refuse(row, column, cause, "Make them equal, or state it on the first row only.")
+    return first[column], first
+
+
+def _function(rows: Sequence[Row], subsystems: Sequence[VotedTags], notes: Notes) -> Function:
+    name = rows[0]["function"]
+    sil, sil_row = _stated(rows, "required_sil", notes)
+    target, target_row = _stated(rows, "pfd_target", notes)
+    if sil not in (None, 1, 2, 3, 4):
+        notes.refuse(sil_row, "required_sil", "This is no SIL.", "Give 1, 2, 3 or 4, or leave it empty.")
+        sil = None
+    if target is not None and not 0 < target < 1:
+        notes.refuse(
+            target_row, "pfd_target", "This is no PFD target.", "Give one between 0 and 1, like 5e-3."
+        )
+    limit = None if sil is None else float(f"1e-{int(sil)}")
+    if limit is not None and target is not None and target > limit:
+        message = (
+            f"{name}: the pfd_target {target:g} is outside SIL {sil:g}, so the stricter {limit:g} is used."
+        )
+        sources = (source_row(target_row, name),)
+        notes.findings.append(Finding("warning", "target_outside_sil", message, function=name, rows=sources))
+    return Function(
+        name=name,
+        subsystems=tuple(subsystems),
+        groups=tuple(dict.fromkeys(row["group"] for row in rows if row["group"] is not None)),
+        pfd_target=min((value for value in (target, limit) if value is not None), default=None),
+        required_sil=None if sil is None else int(sil),
+        design_demand_rate=_stated(rows, "design_demand_rate", notes)[0],
+        source=source_row(rows[0], name),
+    )
+
+
+def _subsystem(
+    rows: Sequence[Row], groups: Mapping[str, Group], unstated: list[Row], notes: Notes
+) -> VotedTags:
+    channels: dict[str | int, list[int]] = {}
+    seen: set[int] = set()
+    for position, row in enumerate(rows):
+        if row["tag_id"] in seen:
+            remedy = "List it once. An item that all channels share is a 1oo1 subsystem of its own."
+            notes.refuse(row, "tag", "This tag is twice in one subsystem.", remedy)
+        elif row["tag_id"] is not None:
+            seen.add(row["tag_id"])
+        channels.setdefault(folded(row["channel"]) if row["channel"] else position, []).append(row["tag_id"])
+    required = _required(rows, len(channels), notes)
+    own = [groups[name] for name in {row["group"] for row in rows} if name in groups]
+    beta, beta_row = _stated(rows, "beta", notes)
+    if beta is None:
+        beta = max((group.beta for group in own if group.beta is not None), default=None)
+    elif not 0 <= beta <= 1:
+        notes.refuse(beta_row, "beta", "This is not a fraction between 0 and 1.", "Write it like 10%.")
+    if beta is None and required < len(channels):
+        beta = ASSUMED_BETA
+        unstated.append(rows[0])
+    return VotedTags(
+        name=rows[0]["subsystem"],
+        required=required,
+        channels=tuple(tuple(tags) for tags in channels.values()),
+        beta=beta or 0.0,
+        beta_d=max((group.beta_d for group in own if group.beta_d is not None), default=beta or 0.0),
+    )
+
+
+def _required(rows: Sequence[Row], channels: int, notes: Notes) -> int:
+    voting, row = _stated(rows, "voting", notes)
+    if voting is None:
+        notes.refuse(row, "voting", "The subsystem has no voting.", "Write it on its first row, like 1oo2.")
+        return channels
+    try:
+        required, count = parse_voting(voting)
+    except InputError as error:
+        notes.refuse(row, "voting", error.problems[0].cause, error.problems[0].remedy)
+        return channels
+    if count != channels:
+        cause = (
+            f"The voting is over {count}, but the subsystem has {channels} channel{'s' * (channels != 1)}."
+        )
+        notes.refuse(
+            row, "voting", cause, "Correct the voting or the rows; tags in series share a channel name."
+        )
+    return required
+
+
+def _needs_overhaul(group: Group) -> list[Problem]:
+    if group.overhaul_hours is not None or (group.proof_coverage == 1 and group.weibull_shape == 1):
+        return []
+    why = "a proof coverage below 100%" if group.proof_coverage < 1 else "a Weibull shape"
+    file, row = (group.source.file, group.source.row) if group.source else (None, None)
+    cause = f"With {why} the PFD of {group.name} changes from one test to the next, until an overhaul."
+    return [
+        Problem(cause, "Give the overhaul interval, or else the design life.", file, row, "overhaul_interval")
+    ]

@@ -1,0 +1,92 @@
+"""From rows of a table to the problems and findings that name them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import polars as pl
+
+from silwatch.errors import Problem
+from silwatch.plant.findings import Finding, Severity, SourceRow
+from silwatch.plant.schema import TABLES
+
+MOST_PROBLEMS_OF_A_KIND = 100
+MOST_ROWS_OF_A_FINDING = 10_000
+
+Row = Mapping[str, Any]
+
+
+class Notes:
+    """Collects problems and findings. A cell that a reader has refused is not refused again as empty."""
+
+    def __init__(self, problems: Iterable[Problem] = (), findings: Iterable[Finding] = ()) -> None:
+        self.problems = list(problems)
+        self.findings = list(findings)
+        self._unread = {(problem.file, problem.row) for problem in self.problems}
+
+    def was_unread(self, row: Row) -> bool:
+        """Whether a reader has refused a cell of this row, or its whole file."""
+        return (row["file"], row["row"]) in self._unread or (row["file"], None) in self._unread
+
+    def refuse(self, row: Row, column: str, cause: str, remedy: str) -> None:
+        value = row.get(column)
+        if value is None and self.was_unread(row):
+            return
+        text = None if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+        self.problems.append(Problem(cause, remedy, row["file"], row["row"], column, text))
+
+    def refuse_all(self, rows: pl.DataFrame, column: str, cause: str, remedy: str) -> None:
+        before = len(self.problems)
+        for row in rows.head(MOST_PROBLEMS_OF_A_KIND).iter_rows(named=True):
+            self.refuse(row, column, cause, remedy)
+        if rows.height > MOST_PROBLEMS_OF_A_KIND and len(self.problems) > before:
+            more = f"{rows.height - MOST_PROBLEMS_OF_A_KIND:,} more rows have the same fault."
+            self.problems.append(Problem(more, remedy, rows["file"][MOST_PROBLEMS_OF_A_KIND], column=column))
+
+    def require(self, table: pl.DataFrame, *columns: str) -> pl.DataFrame:
+        """The rows that have all of `columns`; the others are refused."""
+        if not any(table[column].null_count() for column in columns):
+            return table
+        for column in columns:
+            empty = table.filter(pl.col(column).is_null())
+            self.refuse_all(empty, column, "This cell is empty.", "Fill it in, or remove the row.")
+        return table.drop_nulls(columns)
+
+
+def complete(table: pl.DataFrame | None, name: str) -> pl.DataFrame:
+    """The table `name` with every column of its schema; empty if there is no such table."""
+    types: dict[str, Any] = {"file": pl.String, "row": pl.Int32}
+    types |= {c.name: {"text": pl.String, "date": pl.Date}.get(c.kind, pl.Float64) for c in TABLES[name]}
+    if table is None:
+        return pl.DataFrame(schema=types)
+    missing = [pl.lit(None, kind).alias(column) for column, kind in types.items() if column not in table]
+    return table.with_columns(missing)
+
+
+def source_row(row: Row, label: str = "") -> SourceRow:
+    return SourceRow(row["file"], row["row"], label)
+
+
+def listing(
+    severity: Severity, code: str, message: str, rows: pl.DataFrame, label: pl.Expr, **more: Any
+) -> list[Finding]:
+    """A finding that lists `rows`, or none if there are none. `{count}` in `message` comes first in it."""
+    if rows.is_empty():
+        return []
+    message = message.replace("{count}", f"{rows.height:,}", 1)
+    if rows.height > MOST_ROWS_OF_A_FINDING:
+        message += f" The first {MOST_ROWS_OF_A_FINDING:,} are listed."
+    shown = rows.head(MOST_ROWS_OF_A_FINDING).select(pl.col("file").cast(pl.String), "row", label=label)
+    return [Finding(severity, code, message, rows=tuple(SourceRow(*row) for row in shown.rows()), **more)]
+
+
+def words(*parts: str | pl.Expr) -> pl.Expr:
+    """A label of those of the columns `parts` that have a value."""
+    return pl.concat_str(parts, separator=", ", ignore_nulls=True)
+
+
+def some_of(names: Iterable[str], most: int = 5) -> str:
+    """The first few of `names`, for a message."""
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:most]) + (f" and {len(distinct) - most:,} more" if distinct[most:] else "")

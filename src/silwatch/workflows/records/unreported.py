@@ -1,0 +1,134 @@
+"""Failed tests and failed demands that nobody wrote a notification for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from silwatch.plant.decisions import Ruling
+from silwatch.plant.findings import Finding
+from silwatch.plant.model import Plant
+from silwatch.plant.register import tag_key
+from silwatch.plant.rows import listing, words
+
+WINDOW_DAYS = 14
+
+
+def _nearby(events: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """Each event (tag_id, date) beside each notification, not cancelled, on its tag within the window."""
+    written = plant.failures.filter(~pl.col("cancelled")).select(
+        "tag_id", "key", "file_class", "file_basis", written=pl.col("date")
+    )
+    days = (pl.col("written") - pl.col("date")).dt.total_days().abs()
+    return events.join(written, on="tag_id").filter(days <= WINDOW_DAYS)
+
+
+def failed_tests(plant: Plant, rulings: Sequence[Ruling]) -> pl.DataFrame:
+    """A DU failure for each failed test without a notification.
+
+    If the only notifications near it have harmless or detected modes and nobody has judged them, they may be
+    about something else, and the test is unclassified.
+    """
+    failed = plant.tests.filter("failed").unique(["tag_id", "date"], keep="last", maintain_order=True)
+    explains = (
+        ~pl.col("file_class").is_in(["safe", "DD"])
+        | pl.col("file_basis").str.starts_with("class stated")
+        | pl.col("key").is_in([ruling.key for ruling in rulings])
+    )
+    nearby = (
+        _nearby(failed.select("tag_id", "date"), plant)
+        .group_by("tag_id", "date")
+        .agg(explained=explains.any())
+    )
+    rows = failed.join(nearby, on=["tag_id", "date"], how="left", maintain_order="left")
+    rows = rows.filter(~pl.col("explained").fill_null(False))
+    alone, register = pl.col("explained").is_null(), plant.equipment[rows["tag_id"]]
+    return rows.with_columns(register["tag"], register["group"]).select(
+        pl.col("file").cast(pl.String),
+        *("row", "tag", "tag_id", "group", "date"),
+        key=pl.format("test:{}@{}", tag_key(pl.col("tag"), plant.settings.tag_prefix), "date"),
+        description=pl.lit("Failed test"),
+        cancelled=pl.lit(False),
+        file_class=pl.when(alone).then(pl.lit("DU")).otherwise(pl.lit("unclassified")),
+        file_basis=pl.when(alone)
+        .then(pl.lit(f"a failed test with no notification within {WINDOW_DAYS} days"))
+        .otherwise(pl.lit("a failed test whose notification names no hidden dangerous failure")),
+        origin=pl.lit("test"),
+    )
+
+
+def failed_demands(plant: Plant) -> pl.DataFrame:
+    """An unclassified notification in each group of a function whose failed demand has none."""
+    failed = plant.demands.filter(pl.col("failed") & ~pl.col("spurious"))
+    failed = failed.unique(["function", "date"], keep="first", maintain_order=True)
+    members = pl.DataFrame(
+        [
+            (name, tag_id)
+            for name in failed["function"].unique(maintain_order=True)
+            for subsystem in plant.functions[name].subsystems
+            for channel in subsystem.channels
+            for tag_id in channel
+        ],
+        schema={"function": pl.String, "tag_id": pl.UInt32},
+        orient="row",
+    )
+    register = plant.equipment[members["tag_id"]]
+    members = members.with_columns(register["tag"], register["group"])
+    events = failed.join(members, on="function", maintain_order="left_right")
+    return (
+        events.join(_nearby(events, plant), on=["function", "date"], how="anti", maintain_order="left")
+        .group_by("file", "row", "function", "date", "group", maintain_order=True)
+        .agg(pl.col("tag").unique(maintain_order=True).str.join(", "))
+        .select(
+            *("file", "row", "tag", "group", "date", "function"),
+            key=pl.format(
+                "demand:{}@{}@{}",
+                pl.col("function").str.to_uppercase(),
+                "date",
+                pl.col("group").str.to_uppercase(),
+            ),
+            description=pl.format("Failed demand on {}", "function"),
+            cancelled=pl.lit(False),
+            file_class=pl.lit("unclassified"),
+            file_basis=pl.lit(f"a failed demand with no notification within {WINDOW_DAYS} days"),
+            origin=pl.lit("demand"),
+        )
+    )
+
+
+def findings(notifications: pl.DataFrame) -> list[Finding]:
+    """Findings on those added rows that count and that nobody has reviewed."""
+    added = notifications.filter((pl.col("origin") != "notification") & "counted" & pl.col("entry").is_null())
+    tests, label = added.filter(pl.col("origin") == "test"), words("tag", "date")
+    found = listing(
+        "warning",
+        "failed_test_without_notification",
+        f"Failed tests with no notification within {WINDOW_DAYS} days: {{count}}. "
+        "Each counts as one DU failure.",
+        tests.filter(pl.col("class") == "DU"),
+        label,
+    ) + listing(
+        "warning",
+        "failed_test_unexplained",
+        "Failed tests whose notification names no hidden dangerous failure: {count}. "
+        "Each is unclassified until it, or that notification, is given a class.",
+        tests.filter(pl.col("class") != "DU"),
+        label,
+    )
+    demands = added.filter(pl.col("origin") == "demand")
+    for (function, day), rows in demands.group_by("function", "date", maintain_order=True):
+        message = (
+            f"It failed on demand on {day}, "
+            f"and none of its tags has a notification within {WINDOW_DAYS} days. "
+            "Find the item that failed; until then each of its groups has one unclassified notification more."
+        )
+        found += listing(
+            "red",
+            "failed_demand",
+            f"{function}: {message}",
+            rows.head(1),
+            words("function", "date"),
+            function=function,
+        )
+    return found
