@@ -20,11 +20,11 @@ class Columns:
         self.problems: list[Problem] = []
 
     def has(self, name: str) -> bool:
-        """Whether the table has this column."""
+        """Whether the table has this column. If it has it twice, reading it reports that."""
         try:
             self.table.find(name)
-        except InputError:
-            return False
+        except InputError as error:
+            return not error.problems[0].cause.startswith("There is no column")
         return True
 
     def optional(self, name: str, kind: Kind) -> list[Any]:

@@ -19,7 +19,7 @@ def show_prior(study: PriorStudy, *, tags: int | None = None, plot: Path | None 
     """Print the result, then the sources and the updates that led to it."""
     last = study.posterior or study.prior
     assert last is not None
-    blocks = [
+    blocks: list[list[RenderableType]] = [
         list(_headline(study, last, tags)),
         [_beliefs(study)],
         list(_sources(study)),

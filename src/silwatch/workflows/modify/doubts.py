@@ -3,13 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from silwatch.plant.findings import Finding, SourceRow
 from silwatch.workflows.modify.prediction import Prediction
 from silwatch.workflows.modify.scores import Level, Scores
 
+if TYPE_CHECKING:
+    from silwatch.workflows.results import GroupResult
+
 # Xie's table 24.
 _LOWEST_SCORE, _HIGHEST_SCORE = 0.1, 3.0
+
+
+def group_doubts(result: GroupResult, *, on_tags: int) -> Iterator[Finding]:
+    """Failures of the plant's group that are missing from the counts by level."""
+    if result.unclassified:
+        message = (
+            f"{result.group} has unclassified notifications ({result.unclassified}), which are not counted "
+            "here. If any is DU, the rates are too low: classify them first."
+        )
+        yield Finding("warning", "unclassified", message, group=result.group)
+    if result.du_failures > on_tags:
+        message = (
+            f"{result.group} has DU failures that name no single tag ({result.du_failures - on_tags}). They "
+            "are in its rate, but not in theta or in the Poisson model, whose prediction is thus too low."
+        )
+        yield Finding("warning", "failure_without_tag", message, group=result.group)
 
 
 def score_doubts(scores: Scores) -> Iterator[Finding]:

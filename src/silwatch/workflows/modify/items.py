@@ -16,6 +16,7 @@ from silwatch.errors import InputError, Problem, refuse, suggestion
 from silwatch.methods.factors.levels import Factor, categorical, level_key
 from silwatch.plant.schema import FACTOR_PREFIX
 from silwatch.readers.flat import read_flat_table
+from silwatch.units import HOURS_PER_DAY
 from silwatch.workflows.columns import Columns
 from silwatch.workflows.modify.scores import Level, Scores
 
@@ -72,7 +73,10 @@ def plant_items(assessment: Assessment, group: str, factors: Sequence[str]) -> I
         name: equipment[known[level_key(name)]].gather(tags["tag_id"]).fill_null(NOT_RECORDED).to_list()
         for name in factors
     }
-    return Items(cells, tags["hours"].to_list(), tags["du_failures"].to_list())
+    hours = [
+        own or HOURS_PER_DAY for own in tags["hours"]
+    ]  # a failure on a tag's first day is given that day
+    return Items(cells, hours, tags["du_failures"].to_list())
 
 
 def read_inventory(path: Path, factors: Sequence[str]) -> Items:

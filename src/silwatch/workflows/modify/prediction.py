@@ -46,8 +46,6 @@ def predict(scores: Scores, *, rate: float, existing: Items | None, new: Items |
         failures = totals.pop()
         existing = crossed_items(scores, "existing_share", amount=failures / rate, failures=failures)
     new = new or crossed_items(scores, "new_share")
-    if not all(existing.amounts):
-        return "a tag has a failure but no hours in service."
     factors = [existing.factor(name) for name in scores.factors]
     design = build_design(factors)
     if design.aliases and not _estimable(existing, new):

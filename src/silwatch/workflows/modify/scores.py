@@ -6,6 +6,7 @@ import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from silwatch.errors import InputError
 from silwatch.methods.factors.levels import level_key
@@ -104,7 +105,7 @@ def _completed(levels: Sequence[Level], columns: Columns) -> list[Level]:
     if len(weights) != 1:
         cause = f"{factor} has {'different weights' if weights else 'no weight'}."
         columns.fault(cause, "Put its weight on its first row, like 60%.", row=row, column="weight")
-    figures = {}
+    figures: dict[str, Any] = {}
     for name in ("failures", *_SHARES):
         values = [getattr(level, name) for level in levels]
         if None not in values:

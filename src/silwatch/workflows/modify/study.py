@@ -12,12 +12,12 @@ from silwatch.methods.modification import ScoredLevel, WeightedFactor, modified_
 from silwatch.plant.findings import Finding
 from silwatch.workflows.columns import chosen_group
 from silwatch.workflows.modify import items
-from silwatch.workflows.modify.doubts import prediction_doubts, score_doubts
+from silwatch.workflows.modify.doubts import group_doubts, prediction_doubts, score_doubts
 from silwatch.workflows.modify.prediction import Prediction, predict
 from silwatch.workflows.modify.scores import Level, Scores, read_scores
 
 if TYPE_CHECKING:
-    from silwatch.workflows.results import Assessment, GroupResult
+    from silwatch.workflows.results import Assessment
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,11 +60,13 @@ def modify_rate(
     scores = read_scores(scores_path)
     _check_origins(scores, from_plant=assessment is not None, from_inventory=inventory_path is not None)
     existing = new = result = None
+    doubts: list[Finding] = []
     if assessment is not None:
         name = chosen_group(group, [each.group for each in assessment.groups])
         result = next(each for each in assessment.groups if each.group == name)
         existing = items.plant_items(assessment, name, list(scores.factors))
         scores = items.with_plant(scores, existing)
+        doubts += group_doubts(result, on_tags=round(sum(existing.failures)))
         rate = result.rate if rate is None else rate
     if rate is None or not 1e-30 < rate < 1e6:
         raise refuse("The existing facility's rate is missing or 0.", "Give --rate, like 8.9e-7, or --plant.")
@@ -74,7 +76,7 @@ def modify_rate(
     _check_levels(scores, from_plant=assessment is not None)
     modified = modified_rate([_weighted(levels) for levels in scores.factors.values()], rate=rate)
     prediction = predict(scores, rate=rate, existing=existing, new=new)
-    findings = [*_group_doubts(result), *score_doubts(scores), *prediction_doubts(prediction, modified)]
+    findings = [*doubts, *score_doubts(scores), *prediction_doubts(prediction, modified)]
     return Modification(
         group=None if result is None else result.group,
         rate=rate,
@@ -155,13 +157,3 @@ def _level_rate(each: Level, rate: float) -> LevelRate:
         rate=rate * each.weight * theta,
         modified_rate=rate * each.weight * theta * each.score,
     )
-
-
-def _group_doubts(result: GroupResult | None) -> list[Finding]:
-    if result is None or not result.unclassified:
-        return []
-    message = (
-        f"{result.group} has unclassified notifications ({result.unclassified}), which are not counted here. "
-        "If any is DU, the rates are too low: classify them first."
-    )
-    return [Finding("warning", "unclassified", message, group=result.group)]

@@ -114,7 +114,7 @@ def _belief(gamma: Gamma) -> Belief:
 def _conflict(prior: Gamma, failures: int, hours: float) -> Finding:
     expected = prior.mean * hours
     remedy = (
-        "The posterior is likely too low: use the records alone, or find out why the prior does not fit."
+        f"The posterior is likely too low: the records alone give {failures / hours:.3g} per hour."
         if failures > expected
         else "Check that all failures were recorded before taking credit for the lower rate."
     )
