@@ -42,7 +42,7 @@ def staggered(rng, groups):
 def arbitrary(rng, groups):
     """A load with no order at all."""
     table = {steps: rng.uniform(0.7, 2) for steps in itertools.product(LADDER, repeat=len(groups))}
-    return Requirement(groups=tuple(groups), load=lambda steps, _: table[steps], slack=1)
+    return Requirement(groups=tuple(groups), load=lambda steps, _: table[steps], rigid=frozenset(groups))
 
 
 def exhaustive(costs, demands):
@@ -119,7 +119,7 @@ def test_a_requirement_is_held_to_the_highest_confidence_within_reach():
 
 def test_of_two_requirements_that_exclude_each_other_one_gives_way():
     def only_at(months):
-        return Requirement(groups=("a",), load=lambda steps, _: 0.5 + (steps != (months,)), slack=1)
+        return Requirement(groups=("a",), load=lambda steps, _: 0.5 + (steps != (months,)), slack=lambda _: 1)
 
     three, nine = only_at(3), only_at(9)
     optimum = optimise({"a": {3: 4.0, 9: 1.3}}, [three, nine], confidences=[0.7], caps={"a": 9})

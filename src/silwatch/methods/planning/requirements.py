@@ -25,21 +25,24 @@ class Requirement:
     """Met at a confidence when `load(steps, confidence)` is below 1. The load never falls with confidence.
 
     `floor` is a quick lower bound on the load at any confidence. `slack` is the greatest share by which the
-    load may fall when intervals grow to multiples of themselves; with 1, nothing is assumed at all.
+    load may fall when intervals grow from these to multiples of them. Of a change in the interval of a
+    `rigid` group nothing is assumed at all.
     """
 
     groups: tuple[str, ...]
     load: Callable[[Steps, float], float]
     floor: Callable[[Steps], float] = lambda _: 0.0
-    slack: float = 0.0
+    slack: Callable[[Steps], float] = lambda _: 0.0
+    rigid: frozenset[str] = frozenset()
 
     def steps(self, choice: Choice) -> Steps:
         """This requirement's part of a choice."""
         return tuple(choice[group] for group in self.groups)
 
-    def fails(self, choice: Choice, confidence: float, *, margin: float = 0.0) -> bool:
-        """Whether the choice fails, even with its load lowered by the share `margin`."""
-        steps, kept = self.steps(choice), 1 - margin
+    def fails(self, choice: Choice, confidence: float, *, with_multiples: bool = False) -> bool:
+        """Whether the choice fails; `with_multiples`, by so much that all multiples of it do."""
+        steps = self.steps(choice)
+        kept = 1 - self.slack(steps) if with_multiples else 1.0
         return self.floor(steps) * kept >= 1 or not self.load(steps, confidence) * kept < 1
 
 
@@ -54,17 +57,17 @@ def exclusion(requirement: Requirement, choice: Choice, confidence: float, costs
     Each group in turn moves to the shortest divisor of its interval at which the requirement still fails;
     all multiples of the result then fail too. A group whose every interval is such a multiple drops out.
     """
-    if not requirement.fails(choice, confidence, margin=requirement.slack):
-        return {group: frozenset([choice[group]]) for group in requirement.groups}
     root = {group: choice[group] for group in requirement.groups}
+    excluded = {group: frozenset([step]) for group, step in root.items()}
+    free = [group for group in root if group not in requirement.rigid]
     # Cheap groups first: theirs are the intervals that the solver would otherwise try one by one.
-    for group in sorted(root, key=lambda group: costs[group][choice[group]]):
+    for group in sorted(free, key=lambda group: costs[group][choice[group]]):
         for step in sorted(costs[group]):
             if step >= root[group]:
                 break
-            if divides(step, root[group]) and requirement.fails(
-                {**root, group: step}, confidence, margin=requirement.slack
-            ):
-                root[group] = step
-    multiples = {group: frozenset(s for s in costs[group] if divides(root[group], s)) for group in root}
-    return {group: steps for group, steps in multiples.items() if len(steps) < len(costs[group])}
+            trial = {**root, group: step}
+            if divides(step, root[group]) and requirement.fails(trial, confidence, with_multiples=True):
+                root = trial
+    if requirement.fails(root, confidence, with_multiples=True):
+        excluded |= {group: frozenset(s for s in costs[group] if divides(root[group], s)) for group in free}
+    return {group: steps for group, steps in excluded.items() if len(steps) < len(costs[group])}

@@ -1,0 +1,100 @@
+"""`silwatch plan`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from silwatch.cli.assess import EstimatorOption, PolicyOption, SettingsFile, assessed
+from silwatch.cli.common import AsJson, AsOf, PlantPath, Start, optional, parsed, print_json, working
+from silwatch.errors import InputError, Problem
+from silwatch.files import write_atomically
+from silwatch.report.console import console, text
+from silwatch.units import HOURS_PER_MONTH, parse_duration, parse_fraction
+
+
+def plan(
+    plant: PlantPath,
+    confidence: Annotated[
+        str | None,
+        typer.Option(
+            metavar="F", help="Least probability that each function meets its target. Default: 70%."
+        ),
+    ] = None,
+    pin: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="GROUP[=D]",
+            help="Fix a group's interval, at the current one unless given. Repeat for more.",
+        ),
+    ] = None,
+    as_of: AsOf = None,
+    start: Start = None,
+    policy: PolicyOption = None,
+    estimator: EstimatorOption = None,
+    settings: SettingsFile = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="F.html", help="Write the assessment's report, with this plan.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the test intervals that need the least work while every function meets its target.
+
+    Example: silwatch plan silwatch-demo --confidence 90% --pin "Shutdown valves=6mo"
+    """
+    level = optional(parse_fraction, confidence, "--confidence")
+    assessment = assessed(
+        plant,
+        as_of=as_of,
+        start=start,
+        policy=policy,
+        estimator=estimator,
+        settings=settings,
+        outputs={"--report": report} if report else {},
+    )
+
+    from silwatch.report.plan import plan_view
+    from silwatch.workflows.plan import plan as plan_tests
+
+    pinned = _pins(pin or [], {name.casefold() for name in assessment.plant.groups})
+    with working("Planning"):
+        result = plan_tests(assessment, confidence=level, pinned=pinned)
+    if report:
+        from silwatch.report.assessment import assessment_report
+
+        with working("Writing the report"):
+            write_atomically(report, assessment_report(assessment, plan=plan_view(result)))
+    if as_json:
+        print_json(result)
+        return
+
+    from silwatch.report.terminal.plan import print_plan
+
+    print_plan(plan_view(result))
+    ending = f"Wrote {report}" if report else "Add --report F.html or --json for every group and function."
+    console().print(text(f"\n{ending}"), soft_wrap=True)
+
+
+def _pins(texts: list[str], groups: set[str]) -> dict[str, float | None]:
+    """Months by group. A group's name may itself hold an equals sign."""
+    pins: dict[str, float | None] = {}
+    problems: list[Problem] = []
+    for given in texts:
+        name, _, duration = given.rpartition("=")
+        if not name or given.strip().casefold() in groups:
+            name, duration = given, ""
+        try:
+            hours = parsed(parse_duration, duration, "--pin") if name != given else None
+        except InputError as error:
+            problems += error.problems
+            continue
+        if name in pins:
+            problems.append(
+                Problem("This group is pinned twice.", "Give it one interval.", column="--pin", value=name)
+            )
+        pins[name] = None if hours is None else round(hours / HOURS_PER_MONTH, 10)
+    if problems:
+        raise InputError(*problems)
+    return pins

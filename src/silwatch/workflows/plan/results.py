@@ -1,0 +1,99 @@
+"""A plan for the whole plant's proof tests. Field names are the keys of its JSON."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+from silwatch.methods.intervals import Guard
+from silwatch.plant.findings import Finding
+from silwatch.serialise import to_plain
+
+SCHEMA = 1
+
+Status = Literal["meets", "unsure", "misses", "no_target"]
+Limit = Literal[
+    "function", "out_of_reach", "pinned", "policy", "guard", "doubling", "ladder", "overhaul", "no_saving"
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannedGroup:
+    """`limit` is what keeps the interval from being longer; `held_back_by` or `guard` names it.
+
+    `tags` are those in service that follow the group's interval, and `test_hours` is the work of testing one.
+    Yearly hours include the tags with an interval of their own. All are None for a group known by totals.
+    """
+
+    group: str
+    months: float
+    current_months: float
+    recommended_months: float
+    tags: int | None
+    test_hours: float
+    test_hours_per_year: float | None
+    current_hours_per_year: float | None
+    limit: Limit
+    held_back_by: str | None
+    guard: Guard | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannedFunction:
+    """A function at the planned intervals: `pfd` is at the estimated rates, `pfd_mean` over their spread.
+
+    `status` is `meets` when both are below the target and the plan's confidence is reached, `unsure` when
+    only the confidence is not, and `misses` when either is not below the target.
+    """
+
+    function: str
+    pfd_target: float | None
+    pfd: float
+    pfd_mean: float
+    probability_meets_target: float | None
+    status: Status
+
+    @property
+    def out_of_reach(self) -> bool:
+        """Whether no interval open to the plan gives this function what was asked."""
+        return self.status in ("unsure", "misses")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurvePoint:
+    """The plan at another confidence, at which `out_of_reach` functions cannot be rescued."""
+
+    confidence: float
+    test_hours_per_year: float
+    out_of_reach: int
+    optimal: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Hours are those of the planned, the current and the policy's recommended intervals.
+
+    No plan needs fewer hours than `lower_bound_hours_per_year`, and this one is `optimal` if it needs no more.
+    """
+
+    schema: int = SCHEMA
+    version: str
+    name: str
+    as_of: date
+    confidence: float
+    test_hours_per_year: float
+    current_hours_per_year: float
+    recommended_hours_per_year: float
+    hours_saved_per_year: float
+    optimal: bool
+    lower_bound_hours_per_year: float
+    groups: tuple[PlannedGroup, ...]
+    functions: tuple[PlannedFunction, ...]
+    curve: tuple[CurvePoint, ...]
+    findings: tuple[Finding, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `silwatch plan --json` prints."""
+        document: dict[str, Any] = to_plain(self)
+        return document
