@@ -53,6 +53,13 @@ def write_plant(tmp_path):
     return write
 
 
+@pytest.fixture
+def small(write_plant):
+    from tests.plants import SmallPlant
+
+    return SmallPlant(write_plant)
+
+
 @pytest.fixture(scope="session")
 def browser():
     """Headless Chromium, driven by Playwright."""

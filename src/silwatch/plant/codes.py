@@ -80,6 +80,7 @@ _CODE = "|".join(MODES)
 _DRESSED_MODE = re.compile(
     rf"(?:\w*\d[-_ .:/]*|\w+[-_](?!AIR))?({_CODE})(?:(?:\s+[-–]|\s*[:(]).*)?|.*\(({_CODE})\)", re.DOTALL
 )
+_WORD_CODE = rf"(?<![A-Z])(?!(?<=[A-Z] )AIR)({_CODE})(?![A-Z])"
 _DELETION_FLAGS = frozenset({"DLFL", "LÖVM", "CAN"})
 
 
@@ -107,9 +108,9 @@ class Codes:
             return known
         if kind == "mode":
             return self._modes(text.strip().upper())
-        # A code with its text, like "DU - dangerous undetected", if the known parts agree.
+        # A code with its text, like "DU - dangerous undetected", if the parts agree.
         parts = [_MEANINGS[kind].get(_phrase(part)) for part in re.split(r"\s[-–]\s|[:(]", text)]
-        agreed = set(parts[1:] if kind == "detection" and parts[0] is None else parts)
+        agreed = set(parts)
         return agreed.pop() if len(agreed) == 1 else None
 
     def column(self, cells: pl.Series, kind: str) -> pl.Series:
@@ -119,14 +120,15 @@ class Codes:
         return cells.replace_strict(pl.Series(texts, dtype=pl.String), meanings, default=None).cast(pl.String)
 
     def _modes(self, text: str) -> str | None:
-        tokens = re.findall(r"\w+", text)
+        tokens: list[str] = re.findall(r"\w+", text)
         if tokens and all(token in MODES for token in tokens):
             return " ".join(dict.fromkeys(tokens))
-        if tokens and tokens[0] in MODES and _MEANINGS["mode"].get(_phrase(text[3:])) == tokens[0]:
-            return str(tokens[0])
-        matches = [_DRESSED_MODE.fullmatch(part.strip()) for part in re.split(r"[;,+\n]", text)]
-        found = [match[1] or match[2] for match in matches if match]
-        return " ".join(dict.fromkeys(found)) if matches[0] else None
+        if tokens and _MEANINGS["mode"].get(_phrase(text[3:])) == tokens[0]:
+            return tokens[0]
+        if _DRESSED_MODE.fullmatch(text) is None:
+            return None
+        # Every code in the cell counts, so that a dangerous one cannot hide behind a harmless one.
+        return " ".join(dict.fromkeys(re.findall(_WORD_CODE, text)))
 
     def _status(self, text: str) -> str:
         own = self._own.get("status", {})

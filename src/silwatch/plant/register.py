@@ -115,7 +115,18 @@ class Register:
         prefixed = cuts.join(self._keys, left_on=pl.col("key").str.slice(pl.col("cut") + 1), right_on="key")
         prefix = pl.col("tag").str.head(pl.col("cut") + 1)
         found.append(prefixed.sort("cut").select("tag", near_id="tag_id", prefix=prefix))
-        return pl.concat(found).unique("tag", keep="first", maintain_order=True)
+        return pl.concat([*found, self._swapped(unknown)]).unique("tag", keep="first", maintain_order=True)
+
+    def _swapped(self, unknown: pl.DataFrame) -> pl.DataFrame:
+        """Tags with a known number and its letters in another order. Other letters are another item."""
+        number = pl.col("skeleton").str.replace_all(r"\D", "")
+        unknown = unknown.select("tag", skeleton=_skeleton(pl.col("key"))).with_columns(number=number)
+        known = self._skeletons.with_columns(number=number).join(unknown, on="number", how="semi")
+        letters = pl.col("skeleton").str.extract_all(r"\D").list.sort().list.join("")
+        pairs = unknown.with_columns(letters=letters).join(
+            known.with_columns(letters=letters), on=["number", "letters"]
+        )
+        return pairs.select("tag", near_id="tag_id", prefix=pl.lit(None, pl.String))
 
     def similar_tags(self) -> list[Finding]:
         """Tags of the register that differ only by a slip, and so may count one item's hours twice."""

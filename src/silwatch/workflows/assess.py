@@ -7,8 +7,6 @@ from dataclasses import replace
 from datetime import date
 
 from silwatch._version import __version__
-from silwatch.errors import refuse
-from silwatch.journal.store import read_decisions
 from silwatch.methods.intervals import withhold
 from silwatch.plant.decisions import Decisions
 from silwatch.plant.findings import SEVERITIES
@@ -20,7 +18,7 @@ from silwatch.workflows.functions.models import FunctionModels, GroupBasis
 from silwatch.workflows.functions.verdicts import assess_functions
 from silwatch.workflows.groups import assess_groups
 from silwatch.workflows.indicators import plant_indicators
-from silwatch.workflows.records import plant_records
+from silwatch.workflows.records import period, plant_records
 from silwatch.workflows.records.patterns import pattern_findings
 from silwatch.workflows.results import Assessment, GroupResult
 
@@ -39,10 +37,7 @@ def assess(
     What is left out comes from the plant's settings, and `decisions` from its journal. With no date in
     either place, `as_of` is today. The same tables, journal, settings and date give the same result.
     """
-    as_of, start = _day(as_of or plant.settings.as_of or date.today()), start or plant.settings.start
-    start = start and _day(start)
-    if start is not None and start > as_of:
-        raise refuse(f"The period begins on {start}, after it ends on {as_of}.", "Correct --from or --as-of.")
+    as_of, start, decisions = period(plant, as_of=as_of, start=start, decisions=decisions)
     settings = replace(
         plant.settings,
         as_of=as_of,
@@ -50,9 +45,6 @@ def assess(
         policy=policy or plant.settings.policy,
         estimator=estimator or plant.settings.estimator,
     )
-    if decisions is None:
-        decisions = read_decisions(plant.journal_path) if plant.journal_path else Decisions()
-
     records = plant_records(plant, as_of=as_of, start=start, decisions=decisions)
     groups, on_groups = assess_groups(plant, records, settings, decisions)
     current = {group.group: group.interval.current_months * HOURS_PER_MONTH for group in groups}
@@ -84,13 +76,6 @@ def assess(
         exposure=records.exposure,
         models=models,
     )
-
-
-def _day(value: date) -> date:
-    """The date of a `date` or a `datetime`."""
-    if not isinstance(value, date):
-        raise refuse(f"{value!r} is not a date.", "Pass a datetime.date.")
-    return date(value.year, value.month, value.day)
 
 
 def _recommended_hours(groups: Sequence[GroupResult]) -> dict[str, float]:

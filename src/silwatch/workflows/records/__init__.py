@@ -7,6 +7,8 @@ from datetime import date
 
 import polars as pl
 
+from silwatch.errors import refuse
+from silwatch.journal.store import read_decisions
 from silwatch.plant.decisions import Decisions
 from silwatch.plant.findings import Finding
 from silwatch.plant.model import Plant
@@ -22,6 +24,26 @@ class Records:
     notifications: pl.DataFrame
     exposure: pl.DataFrame
     findings: tuple[Finding, ...]
+
+
+def period(
+    plant: Plant, *, as_of: date | None = None, start: date | None = None, decisions: Decisions | None = None
+) -> tuple[date, date | None, Decisions]:
+    """The last and first day, and the decisions: as given, else from the plant's settings and journal."""
+    as_of, start = _day(as_of or plant.settings.as_of or date.today()), start or plant.settings.start
+    start = start and _day(start)
+    if start is not None and start > as_of:
+        raise refuse(f"The period begins on {start}, after it ends on {as_of}.", "Correct --from or --as-of.")
+    if decisions is None:
+        decisions = read_decisions(plant.journal_path) if plant.journal_path else Decisions()
+    return as_of, start, decisions
+
+
+def _day(value: date) -> date:
+    """The date of a `date` or a `datetime`."""
+    if not isinstance(value, date):
+        raise refuse(f"{value!r} is not a date.", "Pass a datetime.date.")
+    return date(value.year, value.month, value.day)
 
 
 def plant_records(

@@ -1,0 +1,47 @@
+"""A small made-up plant, whose tables a test can replace."""
+
+from datetime import date
+
+import pytest
+
+from silwatch.errors import InputError
+from silwatch.readers.load import load_plant
+from silwatch.workflows.assess import assess
+
+AS_OF = date(2024, 1, 1)
+TABLES = {
+    "groups": "group,design_rate,test_interval,dangerous_modes,beta\nValves,2e-5,12mo,FTC DOP,10%",
+    "equipment": "tag,group,in_service\nXV-001,Valves,2021-01-01\nXV-002,Valves,2021-01-01",
+    "failures": "id,tag,date,mode",
+}
+
+
+class SmallPlant:
+    """Two valves for 1,095 days. A table given as None is left out."""
+
+    def __init__(self, write_plant):
+        self.write_plant = write_plant
+
+    def load(self, **tables):
+        given = {name: text for name, text in (TABLES | tables).items() if text is not None}
+        return load_plant(self.write_plant(**given))
+
+    def assess(self, *, as_of=AS_OF, start=None, decisions=None, **tables):
+        return assess(self.load(**tables), as_of=as_of, start=start, decisions=decisions)
+
+    def problems(self, **tables):
+        with pytest.raises(InputError) as refusal:
+            self.load(**tables)
+        assert all(problem.remedy for problem in refusal.value.problems)
+        return [(problem.file, problem.row, problem.column) for problem in refusal.value.problems]
+
+
+def finding(result, code):
+    """The one finding with this code, or None."""
+    found = [finding for finding in result.findings if finding.code == code]
+    assert len(found) <= 1
+    return found[0] if found else None
+
+
+def rows(result, code):
+    return [row.row for row in finding(result, code).rows]
