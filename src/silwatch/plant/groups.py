@@ -137,9 +137,6 @@ def _doubts(group: Group) -> Iterator[Finding]:
     if group.partial_interval_hours and not group.partial_coverage:
         message = f"{group.name}: partial tests have no partial_coverage, so they earn no credit."
         yield Finding("warning", "no_partial_coverage", message, group.name, rows=rows)
-    if group.dd_rate and not group.mttr_hours:
-        message = f"{group.name}: without an mttr, detected failures add nothing to the PFD. Give one."
-        yield Finding("warning", "no_mttr", message, group.name, rows=rows)
 
 
 def _similar_names(groups: Mapping[str, Group]) -> Iterator[Finding]:
