@@ -24,7 +24,7 @@ class Dashboard(TestClient):
     def parsed(self, response):
         return lxml.html.fromstring(response.text, base_url=str(response.url))
 
-    def send(self, page, form_id, *, action=None, **typed):
+    def submit(self, page, form_id, *, action=None, **typed):
         """Submit a form of `page` as it stands, but for the `typed` fields. A list gives several values."""
         form = page.get_element_by_id(form_id)
         fields = {}
@@ -36,7 +36,7 @@ class Dashboard(TestClient):
     def rule(self, page, ids, decision, **typed):
         """Tick notifications in a page of the queue, and decide on them."""
         items = [page.xpath("//input[@aria-label=$label]/@value", label=f"Tick {name}")[0] for name in ids]
-        return self.send(page, "ruling", item=items, decision=decision, **typed)
+        return self.submit(page, "ruling", item=items, decision=decision, **typed)
 
 
 @pytest.fixture

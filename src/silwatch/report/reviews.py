@@ -51,7 +51,7 @@ def comparison_sections(comparison: ReviewComparison) -> list[Section]:
         ]
     ]
     return [
-        _section("Safety functions", "Function", comparison.functions, _FUNCTIONS),
+        _section("Safety functions", "Function", sorted(comparison.functions, key=_urgency), _FUNCTIONS),
         _section("Equipment groups", "Group", comparison.groups, _GROUPS),
         Section(
             "DU failures",
@@ -73,6 +73,12 @@ def setting_words(value: object) -> str:
     if value in (None, "", [], {}):
         return "not set"
     return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _urgency(change: Change) -> float:
+    """Functions nearest to their target come first."""
+    function = change.after or change.before
+    return float(-function["pfd_actual"] / function["pfd_target"]) if function["pfd_target"] else 0.0
 
 
 def _section(title: str, heading: str, changes: Sequence[Change], columns: Columns) -> Section:

@@ -1,10 +1,10 @@
 import pytest
-from silwatch.workflows.review.effect import effect_of_batch, effect_of_drafts
 
 from silwatch.errors import InputError
 from silwatch.journal.entries import ConflictError
 from silwatch.journal.store import read_entries
 from silwatch.workflows.review.casework import queues
+from silwatch.workflows.review.effect import effect_of_batch, effect_of_drafts
 from silwatch.workflows.review.rulings import Judgement, drafts_of, rule
 from silwatch.workflows.review.undoing import undo
 from tests.workflows.review.plants import HOURS, SIGNED, VALVES, casework_of, rewrite

@@ -6,6 +6,7 @@ import polars as pl
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import Response
 
+from silwatch.plant.schema import FACTOR_PREFIX
 from silwatch.units import HOURS_PER_MONTH
 from silwatch.web.listing import listing
 from silwatch.web.visit import Visiting
@@ -62,7 +63,7 @@ def tag(visit: Visiting, name: str) -> Response:
         tag=row,
         group=group,
         own_months=row["test_interval"] and row["test_interval"] / HOURS_PER_MONTH,
-        factors=list(factors[0].items()) if factors else [],
+        factors=[(name.removeprefix(FACTOR_PREFIX), cell) for row in factors for name, cell in row.items()],
         functions=[function for function in assessment.functions if function.function in used_in],
         notifications=assessment.notifications.filter(own).sort("date", descending=True),
         tests=plant.tests.filter(own).reverse(),

@@ -20,7 +20,8 @@ from silwatch.workflows.review.what_if import Schedule, Trial, current_schedule,
 router = APIRouter()
 
 _FIELDS = ("interval", "partial", "coverage")
-_MOST_FUNCTIONS = 30
+_MOST_FUNCTIONS = 20
+_SIZE = {"width": 520, "height": 250}
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,14 @@ def _figures(trial: Trial) -> list[Figure]:
     results = (outcome.now, replace(outcome.now, pfd_actual=outcome.pfd))
     span = curve_range(min(results, key=lambda result: result.pfd_actual), max(now[1].max(), then[1].max()))
     return [
-        (nominal_curve(results[0], now, span) | {"title": "PFD(t) now"}, "With the current tests, on time."),
-        (nominal_curve(results[1], then, span) | {"title": "PFD(t) then"}, "With the tests above, on time."),
+        (
+            nominal_curve(results[0], now, span) | _SIZE | {"title": "PFD(t) now"},
+            "With the current tests, on time.",
+        ),
+        (
+            nominal_curve(results[1], then, span) | _SIZE | {"title": "PFD(t) then"},
+            "With the tests above, on time.",
+        ),
     ]
 
 

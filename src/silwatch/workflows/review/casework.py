@@ -10,13 +10,11 @@ from typing import Any
 import polars as pl
 
 from silwatch.errors import InputError, Problem
-from silwatch.journal.store import read_decisions
 from silwatch.plant.decisions import Decisions
 from silwatch.plant.model import Plant
 from silwatch.workflows.assess import assess
-from silwatch.workflows.records import Records, plant_records
+from silwatch.workflows.records import Records, period, plant_records
 from silwatch.workflows.results import Assessment
-from silwatch.workflows.review.recording import journal_of
 
 Notification = dict[str, Any]
 
@@ -52,8 +50,7 @@ def open_casework(
     plant: Plant, *, as_of: date | None = None, start: date | None = None, decisions: Decisions | None = None
 ) -> Casework:
     """Dates default to the plant's settings, and decisions to its journal."""
-    as_of, start = as_of or plant.settings.as_of or date.today(), start or plant.settings.start
-    decisions = decisions or read_decisions(journal_of(plant))
+    as_of, start, decisions = period(plant, as_of=as_of, start=start, decisions=decisions)
     records = plant_records(plant, as_of=as_of, start=start, decisions=decisions)
     return Casework(plant, as_of, start, decisions, records)
 
