@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from silwatch.methods.factors.cox import CoxFit
 from silwatch.methods.factors.glm import GlmFit
-from silwatch.methods.factors.levels import Factor, Floats, categorical
+from silwatch.methods.factors.levels import Factor, Floats, Indices
 from silwatch.methods.life.kaplan_meier import SurvivalCurve, kaplan_meier, log_rank
 from silwatch.report.charts.factors import box_chart, level_chart, scatter_chart
 from silwatch.report.charts.render import Spec
@@ -21,7 +21,8 @@ from silwatch.workflows.factors.failure_analysis import with_levels
 from silwatch.workflows.factors.results import FactorStudy
 from silwatch.workflows.factors.sample import p_words
 
-_MOST_CHARTS, _MOST_CURVES, _MOST_LEVELS = 12, 9, 40
+_MOST_CHARTS, _MOST_CURVES, _MOST_LEVELS = 12, 8, 40
+_MOST_BANDS = 3
 _CURVE_WIDTH = 440
 
 
@@ -57,7 +58,9 @@ def level_plots(study: FactorStudy) -> Plots:
         )
     by_factor = (list(levels) for _, levels in itertools.groupby(study.levels, lambda level: level.factor))
     charts = [
-        level_chart(levels, f"Failures per {study.rate_unit}")
+        level_chart(
+            levels, f"Failures per {study.rate_unit}", max(level.upper or 0 for level in study.levels)
+        )
         for levels in by_factor
         if len(levels) <= _MOST_LEVELS and any(level.rate is not None for level in levels)
     ]
@@ -76,15 +79,25 @@ def survival_plots(study: FactorStudy) -> list[Plots]:
     ranks = {verdict.factor: at for at, verdict in enumerate(study.verdicts)}
     factors = [with_levels(f) for f in workings.factors if fit is None or f.name in fit.design.factors]
     factors.sort(key=lambda factor: ranks[factor.name])
-    if len(factors) > 1:
-        factors.append(_crossed(*factors[:2]))
-    observed = [_observed(study, factor) for factor in factors if len(factor.levels or ()) <= _MOST_CURVES]
+    factors = [factor for factor in factors if len(factor.levels or ()) <= _MOST_CURVES]
+    items = sample.items if fit is None else workings.items
+    observed = [_observed(study, items, factor, factor.name) for factor in factors]
     reading = (
         "The share of items without a failure, by age, with 95 % bands (Kaplan–Meier). A lower curve is a "
         "worse level; a small log-rank p says that the curves differ. Only an item's first failure shows "
         "here."
     )
     plots = [_plots("As observed", reading, observed)]
+    if len(factors) > 1:
+        first, second = factors[:2]
+        parts = [(level, items[first.values[items] == at]) for at, level in enumerate(first.levels or ())]
+        charts = [
+            _observed(study, rows, second, f"{first.name}={level}")
+            for level, rows in parts
+            if second.recorded[rows].any()
+        ]
+        reading = "If the curves lie in another order from one plot to the next, try --interaction."
+        plots.append(_plots(f"By {second.name} within each {first.name}", reading, charts))
     if isinstance(fit, CoxFit) and fit.estimable.all():
         reading = (
             "What the model gives for an average item, and for each level with the other factors at their "
@@ -118,20 +131,16 @@ def _age_axis(study: FactorStudy) -> tuple[str, float]:
 
 
 def _curves(study: FactorStudy, curves: dict[str, SurvivalCurve], title: str) -> Spec:
+    if len(curves) > _MOST_BANDS:
+        curves = {
+            name: replace(c, lower=c.lower * np.nan, upper=c.upper * np.nan) for name, c in curves.items()
+        }
     time_title, unit = _age_axis(study)
     return survival_chart(curves, title=title, time_title=time_title, time_unit=unit, width=_CURVE_WIDTH)
 
 
-def _crossed(first: Factor, second: Factor) -> Factor:
-    names = [[*(factor.levels or ()), None] for factor in (first, second)]
-    pairs = ((names[0][a], names[1][b]) for a, b in zip(first.values, second.values, strict=True))
-    return categorical(f"{first.name} and {second.name}", [a and b and f"{a}, {b}" for a, b in pairs])
-
-
-def _observed(study: FactorStudy, factor: Factor) -> Spec:
-    sample = study.workings.sample
-    items = sample.items if study.workings.fit is None else study.workings.items
-    items = items[factor.recorded[items]]
+def _observed(study: FactorStudy, items: Indices, factor: Factor, title: str) -> Spec:
+    sample, items = study.workings.sample, items[factor.recorded[items]]
     own, time, failed = factor.take(items), np.asarray(sample.time)[items], sample.failures[items] > 0
     entry = np.zeros(len(items)) if sample.entry is None else sample.entry[items]
     curves = {
@@ -141,7 +150,7 @@ def _observed(study: FactorStudy, factor: Factor) -> Spec:
     return _curves(
         study,
         curves,
-        f"{factor.name} (log-rank {p_words(log_rank(time, failed, own.values, entry=entry).p)})",
+        f"{title} (log-rank {p_words(log_rank(time, failed, own.values, entry=entry).p)})",
     )
 
 
@@ -228,8 +237,7 @@ def _cox_diagnostics(study: FactorStudy, fit: CoxFit) -> Iterator[Plots]:
         (
             "score",
             "Which items pull hardest?",
-            "A score residual is a row's pull on a coefficient. Bands are normal, one for each level and "
-            "outcome; a lone point far from them deserves a look.",
+            "A score residual is a row's pull on a coefficient. A lone point far out deserves a look.",
         ),
     ):
         charts = [

@@ -14,10 +14,10 @@ from silwatch.workflows.factors.sample import HOUR, ITEM, counted, listed
 RATIOS = {"poisson": "Rate ratio", "cox": "Hazard ratio", "logit": "Odds ratio"}
 # Each verdict's tone and words.
 VERDICTS: Mapping[str, tuple[str, str]] = {
-    "matters": ("red", "Matters"),
-    "explained": ("amber", "Goes with another"),
+    "matters": ("amber", "Matters"),
+    "explained": ("grey", "Goes with another"),
     "not_shown": ("grey", "No effect shown"),
-    "too_few": ("amber", "Too few failures"),
+    "too_few": ("grey", "Too few failures"),
     "not_studied": ("grey", "Not studied"),
 }
 

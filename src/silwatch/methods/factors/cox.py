@@ -27,6 +27,7 @@ from silwatch.methods.life.kaplan_meier import SurvivalCurve
 _MAX_STEPS = 200
 _SETTLED_GAIN = 1e-10  # twice the log-likelihood that one more step would gain
 _LARGEST_EXPONENT = 300.0
+_LOST_INFORMATION = 1e5  # times the variance that a coefficient has when all are 0
 
 
 class Likelihood:
@@ -147,20 +148,22 @@ def fit_cox(design: Design, *, time: ArrayLike, failed: ArrayLike, entry: ArrayL
     information = null.information()
     free = independent_columns(information)[0]  # the others never vary within a risk set
     block = np.ix_(free, free)
-    score = null.score()[free]
+    score, null_covariance = null.score()[free], inverse(information[block])
     best, step = _maximise(null, free)
 
     covariance = np.zeros_like(information)
     covariance[block] = inverse(best.information()[block])
     estimable = np.zeros(len(means), dtype=bool)
     estimable[free] = np.abs(step[free]) < RUNAWAY_STEP
+    if not estimable[free].all():  # a runaway coefficient can take all the information on another with it
+        estimable[free] &= np.diag(covariance)[free] < _LOST_INFORMATION * np.diag(null_covariance)
     return CoxFit(
         design=design,
         likelihood=Likelihood(sets, design.matrix - means, best.coefficients / ranges),
         covariance=covariance / np.outer(ranges, ranges),
         estimable=estimable,
         null_log_likelihood=null.value,
-        score_test=chi_squared("score", score @ inverse(information[block]) @ score, len(free)),
+        score_test=chi_squared("score", score @ null_covariance @ score, len(free)),
     )
 
 

@@ -49,7 +49,7 @@ def cox_residuals(fit: CoxFit) -> CoxResiduals:
     state, sets = fit.likelihood, fit.likelihood.sets
     expected = np.maximum(state.risk * sets.over_failures(1 / state.total), 0)
     martingale: Floats = sets.failed - expected
-    deviances = -2 * (martingale + np.log(np.where(sets.failed, expected, 1)))
+    deviances = -2 * (martingale + np.log(np.where(sets.failed, np.maximum(expected, 1e-300), 1)))
 
     schoenfeld = np.full(state.matrix.shape, np.nan)
     tied_means = sets.per_time(state.means) / sets.tied[:, None]

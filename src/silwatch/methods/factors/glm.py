@@ -90,10 +90,16 @@ class GlmFit:
         return float(np.sum(self.pearson_residuals**2)) / self.df_residual
 
     @property
+    def weighted_dispersion(self) -> float:
+        """Pearson's figure weighted by variance, which one failure on a nearly new tag cannot blow up."""
+        room = float(self.variance @ (1 - self.leverage))
+        return float(np.sum((self.failures - self.fitted) ** 2)) / room if room > 1e-6 else 1.0
+
+    @property
     def widening(self) -> float | None:
         """The dispersion if it is well above 1, so that variances are to be multiplied by it."""
         dispersion = self.dispersion
-        if dispersion is None or dispersion <= _POSSIBLY_DISPERSED:
+        if dispersion is None or min(dispersion, self.weighted_dispersion) <= _POSSIBLY_DISPERSED:
             return None
         beyond_chance = special.chdtrc(self.df_residual, dispersion * self.df_residual) < SIGNIFICANCE
         return dispersion if dispersion > _CLEARLY_DISPERSED or beyond_chance else None
@@ -203,13 +209,12 @@ def _fit(family: Family, design: Design, failures: Floats, size: Floats) -> GlmF
     unscale = np.diag([1.0, *(1 / ranges)])
     unscale[0, 1:] = -means / ranges
     settled = np.abs(matrix @ step) > RUNAWAY_STEP
-    drift = np.abs([unscale[0] @ step, *step[1:]])
     return GlmFit(
         family=family,
         design=design,
         coefficients=unscale @ coefficients,
         covariance=unscale @ covariance @ unscale.T,
-        estimable=(drift < RUNAWAY_STEP) | ~settled.any(),
+        estimable=_determined(matrix[~settled], unscale),
         settled=settled,
         failures=failures,
         size=size,
@@ -217,6 +222,15 @@ def _fit(family: Family, design: Design, failures: Floats, size: Floats) -> GlmF
         variance=variance,
         leverage=variance * np.einsum("ij,ij->i", matrix @ covariance, matrix),
         log_likelihood=log_likelihood,
+    )
+
+
+def _determined(rows: Floats, combinations: Floats) -> Mask:
+    """Which combinations of the coefficients these rows fix. Only those have a limit when others run away."""
+    values, vectors = np.linalg.eigh(rows.T @ rows)
+    free = vectors[:, values <= 1e-13 * max(values.max(), 1.0)]
+    return np.asarray(
+        np.linalg.norm(combinations @ free, axis=1) < 1e-7 * np.linalg.norm(combinations, axis=1)
     )
 
 

@@ -100,9 +100,9 @@ def wald_terms(
 
 def inverse(information: Floats) -> Floats:
     """The inverse of an information matrix, also where a runaway coefficient makes it nearly singular."""
-    scale = np.sqrt(np.maximum(np.diag(information), 1e-300))
+    scale = np.sqrt(np.maximum(np.diag(information), 1e-100))
     scales = np.outer(scale, scale)
-    values, vectors = np.linalg.eigh(information / scales)
+    values, vectors = np.linalg.eigh(np.clip(information / scales, -1, 1))
     return np.asarray((vectors / np.maximum(values, 1e-15)) @ vectors.T / scales)
 
 

@@ -86,16 +86,12 @@ def added_effect(factor: Factor, others: Sequence[Factor], *, failures: Floats, 
         for some in (columns[:-1], columns)
     )
     gain = 2 * (larger.log_likelihood - smaller.log_likelihood)
-    p = chi_squared(factor.name, gain / _dispersion(larger), larger.parameters - smaller.parameters).p
+    p = chi_squared(
+        factor.name, gain / max(1.0, larger.weighted_dispersion), larger.parameters - smaller.parameters
+    ).p
     if p >= SIGNIFICANCE or larger.df_residual < 1:  # with one row a level, every shuffle is the same
         return p
     return max(p, _shuffled_p(columns[-1], smaller))
-
-
-def _dispersion(fit: GlmFit) -> float:
-    """Pearson's figure weighted by exposure, which one failure on a nearly new tag cannot blow up."""
-    room = float(fit.fitted @ (1 - fit.leverage))
-    return max(1.0, float(np.sum((fit.failures - fit.fitted) ** 2)) / room) if room > 1e-6 else 1.0
 
 
 def _shuffled_p(factor: Factor, smaller: GlmFit) -> float:

@@ -15,6 +15,7 @@ from silwatch.report.charts.scales import framed, round_ticks
 from silwatch.workflows.factors.results import Level
 
 _MOST_POINTS = 400
+_PLAIN = ",.9~g"
 _WIDEST_RATIO = 1e4
 _LABELS: Spec = {"labelLimit": 220, "labelColor": INK, "ticks": False, "domain": False, "labelPadding": 8}
 _ROW: Spec = {"field": "label", "type": "nominal", "sort": None, "title": None, "axis": _LABELS}
@@ -37,21 +38,21 @@ def forest_chart(terms: Sequence[Term], ratio_title: str) -> Spec:
     across = {
         "title": f"{ratio_title}, with 95 % interval",
         "scale": {"type": "log", "domain": [low, high], "nice": False},
-        "axis": {"values": sorted({1.0, *round_ticks(low, high)}), "format": "~g", "labelFlush": False},
+        "axis": {"values": sorted({1.0, *round_ticks(low, high)}), "format": _PLAIN, "labelFlush": False},
     }
     return _intervals(rows, across, reference=1.0, title="", width=700)
 
 
-def level_chart(levels: Sequence[Level], rate_title: str) -> Spec:
-    """One factor's rates and intervals, with a line at their common rate."""
+def level_chart(levels: Sequence[Level], rate_title: str, highest: float) -> Spec:
+    """One factor's rates and intervals, on an axis up to `highest`, with a line at their common rate."""
     rows = [
         {"label": level.level, "value": level.rate, "lower": level.lower, "upper": level.upper, "fill": BLUE}
         for level in levels
         if level.rate is not None
     ]
     common = sum(level.failures or 0 for level in levels) / sum(level.exposure or 0 for level in levels)
-    small = max(level.upper or 0 for level in levels) < 0.01
-    across = {"title": rate_title, "axis": {"format": "~e" if small else "~g", "tickCount": 4}}
+    axis = {"format": "~e" if highest < 0.01 else _PLAIN, "labelExpr": "datum.value ? datum.label : '0'"}
+    across = {"title": rate_title, "scale": {"domain": [0, highest]}, "axis": {**axis, "tickCount": 4}}
     return _intervals(rows, across, reference=common, title=levels[0].factor, width=340)
 
 
@@ -65,7 +66,7 @@ def box_chart(title: str, groups: Sequence[tuple[str, Floats]], value_title: str
         }
         for label, values in groups
     ]
-    across = {"type": "quantitative", "title": value_title, "axis": {"format": "~g", "tickCount": 4}}
+    across = {"type": "quantitative", "title": value_title, "axis": {"format": _PLAIN, "tickCount": 4}}
     layers: list[Spec] = [
         {"mark": {"type": "rule", "color": MUTED}, "encoding": _span(across, "lower", "upper")},
         {
@@ -99,8 +100,8 @@ def scatter_chart(
     known = np.isfinite(x) & np.isfinite(y)
     x, y = x[known], y[known]
     across: Spec = {"field": "x", "type": "quantitative", "title": x_title, "scale": {"zero": False}}
-    across["axis"] = {"format": "~g", "tickCount": 4, "grid": False}
-    up = {"field": "y", "type": "quantitative", "title": y_title, "axis": {"format": "~g", "tickCount": 5}}
+    across["axis"] = {"format": _PLAIN, "tickCount": 4, "grid": False}
+    up = {"field": "y", "type": "quantitative", "title": y_title, "axis": {"format": _PLAIN, "tickCount": 5}}
     if labels is not None:
         across = {"field": "x", "type": "nominal", "title": None, "sort": {"field": "order", "op": "min"}}
         across["axis"] = {"labelAngle": 0 if len(labels) < 5 else -45, "labelLimit": 90}

@@ -13,7 +13,7 @@ from silwatch.report import factor_tables as tables
 from silwatch.report.console import console, table, text
 from silwatch.workflows.factors.results import FactorStudy, Ranking
 
-_STYLES = {"red": "bold red", "amber": "yellow", "grey": ""}
+_STYLES = {"amber": "bold yellow", "grey": ""}
 _MOST_ROWS = 60
 _MOST_SOURCE_ROWS = 8
 
@@ -43,8 +43,8 @@ def _ranking(ranking: Ranking) -> Iterator[RenderableType]:
 def _study(study: FactorStudy) -> Iterator[RenderableType]:
     yield Group(text(tables.heading(study), "bold"), text(tables.basis(study)))
     verdicts = Table.grid(padding=(0, 2))
-    for overflow in (True, True, False):
-        verdicts.add_column(max_width=30 if overflow else None, overflow="fold")
+    for width in (30, 30, None):
+        verdicts.add_column(max_width=width, overflow="fold")
     for verdict in study.verdicts:
         tone, words = tables.VERDICTS[verdict.verdict]
         verdicts.add_row(text(verdict.factor, "bold"), text(words, _STYLES[tone]), text(verdict.message))

@@ -64,7 +64,7 @@ def table_sample(table: FlatTable, outcome: Outcome, request: FactorRequest) -> 
     return dataclasses.replace(
         sample,
         items=np.repeat(sample.items, count.astype(np.intp)),
-        described=_described(sample.columns, np.nan_to_num(sample.failures) * count),
+        described=_described(sample.columns, sample.failures, count),
         findings=findings,
     )
 
@@ -153,9 +153,9 @@ def _check_values(
         raise InputError(*problems)
 
 
-def _described(columns: Mapping[str, Cells], failures: Floats) -> Described | None:
+def _described(columns: Mapping[str, Cells], failures: Floats, count: Floats) -> Described | None:
     """Columns like `mode` or `Failure cause` describe failures if only rows with failures have them."""
-    rows = np.flatnonzero(failures)
+    rows = np.flatnonzero((failures > 0) & (count > 0))
     sound = np.flatnonzero(failures == 0).tolist()
     texts = {
         column: [cells[at] for at in rows.tolist()]
@@ -163,4 +163,4 @@ def _described(columns: Mapping[str, Cells], failures: Floats) -> Described | No
         if set(re.findall(r"[a-z]+", column.casefold())) & set(DESCRIPTIONS)
         and not any(cells[at] for at in sound)
     }
-    return Described(rows, failures[rows], texts) if texts else None
+    return Described(rows, (failures * count)[rows], texts) if texts else None

@@ -126,8 +126,8 @@ def _split(
     matters = any(v.factor == factor.name and v.verdict == "matters" for v in study.verdicts)
     message = (
         "To split, give each part a row in the groups table, and its tags that group in the register. "
-        "The best part's rate is likely to be too good, as these same records chose the split; so no longer "
-        "interval is proposed here."
+        "The best part's rate is likely to be too good, as these same records chose the split; so no part's "
+        "interval is extended here."
         if matters
         else f"The study does not show that {factor.name} matters, so the parts' rates may differ by chance."
     )

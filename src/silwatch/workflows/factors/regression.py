@@ -22,6 +22,7 @@ from silwatch.workflows.factors.sample import Sample, counted, listed, p_words
 
 _MOST_TERMS = 150
 _FAILURES_PER_TERM = 5
+_CONSPICUOUS_DISPERSION = 1.5
 _UNEQUAL_EXPOSURE = 0.25  # the coefficient of variation
 
 
@@ -144,6 +145,13 @@ class Regression:
                 "times wider. Look for items that fail again and again, or for a missing factor."
             )
             yield Finding("warning", "overdispersed", message)
+        elif isinstance(fit, GlmFit) and (fit.dispersion or 0) > _CONSPICUOUS_DISPERSION:
+            message = (
+                f"The dispersion of {fit.dispersion:.2f} comes from failures on rows where hardly any was "
+                "expected, such as nearly new items. It does not show clustering, so the intervals are not "
+                "widened."
+            )
+            yield Finding("info", "dispersion_from_few_rows", message)
         drifting = [test for test in ph_test if test.p < SIGNIFICANCE]
         if drifting:
             named = [f"{test.term} ({p_words(test.p)})" for test in drifting if test.term != GLOBAL]

@@ -79,7 +79,7 @@ def sureness(p_adjusted: float) -> str:
 def doubt(p: float, p_adjusted: float) -> str:
     """Why a result that is not significant is not believed."""
     if p < SIGNIFICANCE:
-        return f"There is a hint ({p_words(p)}), but among so many factors it can be chance ({p_words(p_adjusted)})."
+        return f"A hint ({p_words(p)}), but among so many factors it can be chance ({p_words(p_adjusted)})."
     return f"Chance can explain the differences ({p_words(p)})."
 
 
@@ -99,6 +99,8 @@ def summary(verdicts: Sequence[Verdict], failures: int | None) -> str:
     kinds = {verdict.verdict for verdict in verdicts} - {"not_studied"}
     if found:
         return f"What matters: {listed(found)}."
+    if tangled := [verdict.factor for verdict in verdicts if verdict.verdict == "explained"]:
+        return f"Something may matter, but the data cannot say which factor it is. Look at {listed(tangled)}."
     if kinds == {"too_few"}:
         return f"There are too few failures to tell ({failures or 0:,})."
     if not kinds:

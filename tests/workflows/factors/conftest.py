@@ -1,0 +1,20 @@
+import csv
+
+import pytest
+
+from silwatch.workflows.factors.request import FactorRequest, Outcome
+from silwatch.workflows.factors.study import study_table
+
+
+@pytest.fixture
+def study(tmp_path):
+    """Study a table given as columns. Those named like a field of `Outcome` are the outcome."""
+
+    def run(columns, **request):
+        path = tmp_path / "valves.csv"
+        with path.open("w", newline="", encoding="utf-8") as stream:
+            csv.writer(stream).writerows([columns, *zip(*columns.values(), strict=True)])
+        outcome = Outcome(**{name: name for name in columns if name in vars(Outcome())})
+        return study_table(path, outcome, FactorRequest(**request))
+
+    return run
