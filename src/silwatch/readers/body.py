@@ -25,7 +25,7 @@ _CLOSING = re.compile(
     r"|\(?[\d.,]+ (?:rows?|records?|entries|einträge|zeilen)\b.*|\W*end of (?:report|list)\W*",
     re.IGNORECASE,
 )
-_RULE = re.compile(r":?[-=_]{3,}:?|```")
+_RULE = re.compile(r":?[-–—=_]+:?|```")
 _DATE = re.compile(r"\d{1,4}[./-]\w{1,3}[./-]\d{2,4}")
 _DATE_PATTERN = re.compile(r"[dmyjt]{1,4}(?:[./-][dmyjt]{1,4}){2}", re.IGNORECASE)
 
@@ -45,8 +45,8 @@ def table_body(sheet: Sheet, head: Sequence[Line], heading: Line, *, keys: Seque
     titles = [line for line in head if line.row < heading.row]
     _refuse_rows_above(sheet, titles, heading, keys)
     passed = {line.row: "title" for line in titles}
-    below = next((line for line in head if line.row > heading.row), None)
-    units = _units(below) if below else {}
+    under = [line for line in head if line.row > heading.row]
+    below, units = (under[0], _units(under[0], under[1:])) if under else (None, {})
     if below and (units or _is_second_heading(below, keys)):
         passed[below.row] = "units" if units else "heading"
     last_above = max([heading.row, *passed])
@@ -69,18 +69,19 @@ def _without(cells: pl.DataFrame, unwanted: pl.Expr) -> pl.DataFrame:
     return cells.head(cells.height - count) if mask.tail(count).all() else cells.filter(~mask)
 
 
-def _units(line: Line) -> dict[str, str]:
-    """The row's cells if it holds nothing but units."""
-    bare = {position: cell.strip("()[] ") for position, cell in line.cells.items()}
-    known = {
-        position: unit
-        for position, unit in bare.items()
-        if unit != "-" and (vocabulary.is_unit(unit) or _DATE_PATTERN.fullmatch(unit)) and not is_number(unit)
-    }
-    bracketed = {position: bare[position] for position, cell in line.cells.items() if cell[0] in "(["}
-    rest = [bare[position].casefold() for position in bare if position not in known | bracketed]
-    is_units = all(cell in ("-", "unit", "units", "text", "einheit") for cell in rest)
-    return known | bracketed if is_units and not any(map(is_number, bracketed.values())) else {}
+def _units(line: Line, rows: Sequence[Line]) -> dict[str, str]:
+    """The row's cells if it holds nothing but units, and these stand above numbers: a tag may be called H."""
+    units = {}
+    for position, cell in line.cells.items():
+        unit = cell.strip("()[] ")
+        if unit.casefold() in ("", "-", "unit", "units", "text", "einheit"):
+            continue
+        is_unit = cell[0] in "([" or vocabulary.is_unit(unit) or _DATE_PATTERN.fullmatch(unit)
+        first = next((row.cells[position] for row in rows if position in row.cells), "0" if rows else "")
+        if not is_unit or is_number(unit) or not re.match(r"[-+.,]?[0-9]", first):
+            return {}
+        units[position] = unit
+    return units
 
 
 def _is_second_heading(line: Line, keys: Sequence[str]) -> bool:

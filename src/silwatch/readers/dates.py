@@ -15,7 +15,8 @@ from silwatch.readers.sheet import STORED
 
 # Polars removes this from every distinct cell first, so that each day is parsed once.
 TIME = (
-    r"(?i)(?:T|,?\s+)\d{1,2}(?::\d\d(?::\d\d(?:[.,]\d+)?)?|\.\d\d\.\d\d(?:\.\d+)?)\s*(?:[ap]\.?m\.?|uhr)?"
+    r"(?i)(?:(?:T|:|,?\s+)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?|(?:T|-|\s+)\d\d?\.\d\d\.\d\d(?:\.\d+)?"
+    r"|\s+kl\.? ?\d\d?[.:]\d\d)\s*(?:[ap]\.?m\.?|uhr)?"
     r"\s*(?:Z|UTC|GMT|[A-Z]{1,3}[SDE]?[TZ])?\s*(?:[+-]\d\d?(?::?\d\d)?)?$"
 )
 ORDER_WORDS: Mapping[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -40,10 +41,11 @@ _MONTHS = {
     for name in names.split()
     for length in (3, 4, len(name))
 }
+_ISO = re.compile(r"(?:19[1-9]|20[0-9])[0-9]-[0-9]{2}-[0-9]{2}")
 _NUMERIC = re.compile(r"([0-9]{1,4}) ?([./-]) ?([0-9]{1,2}) ?\2 ?([0-9]{1,4})\.?(?:z|[+-]\d\d:\d\d)?")
 _COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})(?:[.,]0+|[t ]?[0-9]{6}z?)?")
 _SERIAL = re.compile(r"(?:[0-9]{5}|2958465|0)(?:[.,][0-9]+)?")
-_WEEKDAY = re.compile(r"^(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? ")
+_WEEKDAY = re.compile(r"^(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? (?=.*[0-9]{4})")
 _NAMED = (
     re.compile(r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?[ ./-]*(?P<month>[^\W\d]+)[ .,/-]*(?P<year>[0-9]{2,4})"),
     re.compile(r"(?P<month>[^\W\d]+)[ ./-]*(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?[ ,/-]+(?P<year>[0-9]{2,4})"),
@@ -76,12 +78,20 @@ class DateColumn:
         both = ((cell, r) for cell, r in self.ordered.items() if "dmy" in r and "mdy" in r)
         return next((cell for cell, readings in both if readings["dmy"] != readings["mdy"]), None)
 
+    def fits_year_first(self) -> bool:
+        """Whether all are days of the past when read year first."""
+        soon = _a_year_ahead()
+        return all((readings.get("ymd", date.max) or date.min) < soon for readings in self.ordered.values())
+
     def may_be_year_first(self, order: DateOrder) -> str | None:
-        """A cell such as 21/03/30 that `order` puts years ahead, if all are past days when read year first."""
-        soon = date.today() + timedelta(days=366)
-        if not all((readings.get("ymd") or date.max) < soon for readings in self.ordered.values()):
-            return None
-        return next((cell for cell, days in self.ordered.items() if (days.get(order) or soon) > soon), None)
+        """A cell such as 21/03/30, which `order` puts years ahead and which is past if the year is first."""
+        soon = _a_year_ahead()
+        ahead = (cell for cell, readings in self.ordered.items() if (readings.get(order) or soon) > soon)
+        return next(ahead, None) if self.fits_year_first() else None
+
+
+def _a_year_ahead() -> date:
+    return date.today() + timedelta(days=366)
 
 
 def _day(year: str, month: str | int, day: str) -> date | None:
@@ -115,6 +125,8 @@ def _in_each_order(first: str, middle: str, last: str) -> Readings:
 
 
 def _read(cell: str, *, from_1904: bool, dots_vary: bool) -> date | Readings | None:
+    if _ISO.fullmatch(cell):
+        return date.fromisoformat(cell)
     text = cell.rpartition(STORED)[2].lower()
     if not text.isascii():
         text = re.sub("[年月년월] ?", "-", unicodedata.normalize("NFKC", text)).rstrip("日일")

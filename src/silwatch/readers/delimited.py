@@ -7,6 +7,7 @@ import functools
 import re
 from collections import Counter
 
+import numpy as np
 import polars as pl
 
 from silwatch.errors import InputError, Problem
@@ -14,21 +15,26 @@ from silwatch.readers import limits
 from silwatch.readers.sheet import HEAD_ROWS, ROW, Sheet, check_cell_lengths, trimmed
 from silwatch.readers.vocabulary import count_known
 
-SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar"}
+SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _QUOTE = b'"'
+_TOP_ROWS = 20
+_STRIDE = 1009  # a prime, so that rows of one length do not all hide their ends
 
 
 def read_delimited(data: bytes, label: str, *, separator: str | None, quoted: bool = True) -> Sheet:
     """Read UTF-8 with LF line ends. Rows are numbered as in Excel: a break within quotes starts none."""
     if declared := re.match(rb'"?sep=([\t -~])"?[,;\t ]*\n', data, re.IGNORECASE):
         data, separator = data[declared.end() :], separator or declared[1].decode()
-    limits.check(data.count(b"\n") if len(data) > limits.ROWS else 0, limits.ROWS, "rows", file=label)
+    if 2 * _about_how_many_lines(data) > limits.ROWS:
+        limits.check(data.count(b"\n"), limits.ROWS, "rows", file=label)
     separator = separator if separator in SEPARATORS else _find_separator(_first_lines(data))
     quoted = quoted and _QUOTE in data
     regular = _with_regular_quotes(data, separator, label) if quoted else data
     counts = functools.cache(lambda: _field_counts(regular, separator, quoted=quoted))
     cells = _parse(regular, separator, label, quoted=quoted)
-    if quoted and (row := _swallowing_row(cells, separator)):
+    limits.check_shape(rows=cells.height, columns=cells.width - 1, file=label)
+    has_breaks = quoted and cells.height < _line_count(regular)
+    if has_breaks and (row := _swallowing_row(cells, separator)):
         if separator == "\t":
             return read_delimited(data, label, separator=separator, quoted=False)
         raise _unclosed_quote(label, row)
@@ -45,6 +51,22 @@ def read_delimited(data: bytes, label: str, *, separator: str | None, quoted: bo
         ends_within_line=not data.endswith(b"\n"),
         field_counts=counts,
     )
+
+
+def _about_how_many_lines(data: bytes) -> int:
+    return data[::_STRIDE].count(b"\n") * _STRIDE
+
+
+def _line_count(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))) + (not data.endswith(b"\n"))
+
+
+def _has_regular_quotes(data: bytes, separator: str) -> bool:
+    """Whether quotes only open a field, close one, or stand doubled within one."""
+    text = np.frombuffer(data, np.uint8)
+    quotes = np.flatnonzero(text == ord('"'))
+    beside = np.concatenate([quotes[0::2] - 1, quotes[1::2] + 1]).clip(0, len(text) - 1)
+    return len(quotes) % 2 == 0 and bool(np.isin(text[beside], list(f'"\n{separator}'.encode())).all())
 
 
 def _first_lines(data: bytes) -> list[str]:
@@ -67,20 +89,27 @@ def _find_separator(lines: list[str]) -> str:
     is_one_heading = bool(lines) and all(len(rows[0]) == 1 for rows in split.values())
     if is_one_heading and all(re.fullmatch(r"[\d.,eE+ -]+", line) for line in lines[1:]):
         return ";" if any("," in line for line in lines) else ","  # one column: commas are within numbers
-    even = {
-        mark: max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
-        for mark, rows in split.items()
-    }
-    even["\t"] = sum(len(row) > 1 for row in split["\t"])  # tab text may leave off trailing cells
-    best = max(even.values())
-    return next((mark for mark in SEPARATORS if even[mark] and even[mark] >= 0.8 * best), ",")
+    even = {mark: _evenness(rows, is_ragged=mark == "\t") for mark, rows in split.items()}
+    best = max(count for count, _ in even.values())
+    fitting = [mark for mark, (count, _) in even.items() if count and count >= 0.8 * best]
+    return max(fitting, key=lambda mark: even[mark][1], default=",")
+
+
+def _evenness(rows: list[list[str]], *, is_ragged: bool) -> tuple[int, bool]:
+    """How many rows have the usual number of cells, and whether a heading is among them."""
+    usual = Counter(len(row) for row in rows if len(row) > 1).most_common(1)
+    is_even = [len(row) > 1 and (is_ragged or len(row) == usual[0][0]) for row in rows]
+    wordy = [even for even, row in zip(is_even, rows[:_TOP_ROWS], strict=False) if not _has_number(row)]
+    return sum(is_even), any(wordy)
+
+
+def _has_number(row: list[str]) -> bool:
+    return any(re.search(r"(?:^|[\t;,|])\s*[+-]?[0-9]", cell) for cell in row)
 
 
 def _with_regular_quotes(data: bytes, separator: str, label: str) -> bytes:
     """Quote the fields that hold a bare quote (`2" valve`), and drop spaces around quoted ones."""
-    field = f'(?:"[^"]*(?:""[^"]*)*"|[^"{separator}\n]*)'
-    whole = pl.Series([data]).cast(pl.String)
-    if whole.str.contains(f"^{field}(?:[{separator}\n]{field})*$").item():
+    if _has_regular_quotes(data, separator):
         return data
     mark = separator.encode()
     well_quoted = re.compile(rb' *("[^"]*+(?:""[^"]*+)*+") *(?=[%b\n]|\Z)' % mark)
@@ -103,7 +132,7 @@ def _with_regular_quotes(data: bytes, separator: str, label: str) -> bytes:
 def _parse(data: bytes, separator: str, label: str, *, quoted: bool) -> pl.DataFrame:
     def read(width: int) -> pl.DataFrame:
         limits.check(width, limits.COLUMNS, "columns", file=label)
-        if width * len(data) > limits.CELLS * 4:
+        if 2 * width * _about_how_many_lines(data) > limits.CELLS:
             limits.check_shape(rows=data.count(b"\n"), columns=width, file=label)
         # Polars takes the width from the first line, which may be a short title.
         is_full = data[: max(0, data.find(b"\n"))].count(separator.encode()) == width - 1 > 0
@@ -127,8 +156,6 @@ def _parse(data: bytes, separator: str, label: str, *, quoted: bool) -> pl.DataF
 
 
 def _field_counts(data: bytes, separator: str, *, quoted: bool) -> pl.Series:
-    import numpy as np
-
     text = np.frombuffer(data, np.uint8)
     ends, marks = np.flatnonzero(text == ord("\n")), np.flatnonzero(text == ord(separator))
     if quoted:
@@ -156,7 +183,7 @@ def _swallowing_row(cells: pl.DataFrame, separator: str) -> int | None:
 def _unclosed_quote(label: str, row: int) -> InputError:
     return InputError(
         Problem(
-            "A cell opens with a quotation mark that is not closed on its row, and would swallow what follows.",
+            "A cell opens with a quotation mark that its row does not close, and would swallow what follows.",
             "Close or remove the quotation mark. If the file ends here, it was cut short: export it again.",
             label,
             row,

@@ -299,7 +299,9 @@ class Discovery:
         fit = fits[table]
         if ".toml" in file.label.casefold():
             self._misnamed_settings(file)
-        if fit.complete or fit.columns > 2 or (table in hinted and _is_tabular(part)):
+        if fit.complete and _has_only_heading(part, table, self._configuration):
+            self.ignored.append(Ignored(part.label, "no rows"))
+        elif fit.complete or fit.columns > 2 or (table in hinted and _is_tabular(part)):
             is_aside = is_set_aside(f"{file.name if self._path.is_dir() else ''} {part.name or ''}")
             self._strays.append((part.label, table, "aside" if is_aside else "whole" if fit.complete else ""))
             self.ignored.append(Ignored(part.label, f"may be a {table} table"))
@@ -329,6 +331,11 @@ class Discovery:
 
 def _is_blank(part: Part) -> bool:
     return not headings.head_lines(part.head())
+
+
+def _has_only_heading(part: Part, table: str, configuration: Configuration) -> bool:
+    head = headings.head_lines(part.head())
+    return headings.best_heading(head, table, configuration.options(table))[1] == head[-1]
 
 
 def _is_tabular(part: Part) -> bool:

@@ -46,7 +46,9 @@ class FlatTable:
         for spelling in (str.strip, key, lambda heading: key(name_and_unit(heading)[0])):
             wanted = name.strip() if spelling is str.strip else key(name)
             found = [column for column in self.columns if wanted and spelling(column) == wanted]
-            found += [column for column in self.columns if found and column == f"{found[0]} #2"]
+            found += [
+                column for column in self.columns if found and column.lower() == f"{found[0]} #2".lower()
+            ]
             if len(found) == 1:
                 return found[0]
             if found:

@@ -19,6 +19,8 @@ from silwatch.readers.sheet import HEAD_ROWS, PLACEHOLDERS, ROW, Sheet, shown
 from silwatch.readers.vocabulary import key
 
 _REPEAT = re.compile(r" #[0-9]+$")
+# External system, service, action and language.
+_MAXIMO_LINE = re.compile(r"\w+,(?:\w+,(?:Add|AddChange|Change|Delete|Replace|Sync)|\w+Interface),[A-Z]{2}")
 _MOST_TITLE_ROWS = 20
 
 
@@ -149,13 +151,17 @@ def is_number(cell: str) -> bool:
 
 def guess_heading(head: Sequence[Line], label: str) -> Line:
     """The heading of a table whose columns may have any names: the first full row of words."""
+    if head and _MAXIMO_LINE.fullmatch(",".join(head[0].cells.values())):
+        head = head[1:]
     if not head:
         raise InputError(Problem("There is no table here.", "A table needs a row of headings.", label))
     widest = max(len(line.cells) for line in head)
     numeric = _numeric_positions(head[len(head) // 2 :])
 
     def is_wordy(line: Line) -> bool:
-        cells = [line.cells.get(position, "-") for position in numeric]
+        cells = [line.cells[position] for position in numeric if position in line.cells]
+        if 2 * len(cells) < len(numeric) and len(line.cells) < widest - 1:
+            return False
         is_full = len(line.cells) >= max(min(2, widest), widest - 1) or (numeric and len(line.cells) > 2)
         return bool(is_full) and not any(cell in PLACEHOLDERS or is_number(cell) for cell in cells)
 

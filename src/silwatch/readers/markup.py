@@ -41,6 +41,8 @@ def _usable(name: str | None) -> str | None:
 def unpack_mhtml(data: bytes, label: str, encoding: str | None) -> list[bytes]:
     """The pages with tables in an MHTML file, as UTF-8."""
     pages = []
+    # Spaces at the end of a line are padding, also after the = that continues it (RFC 2045, 6.7).
+    data = re.sub(rb"=[ \t]+\n", b"=\n", data.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
     for part in email.message_from_bytes(data.lstrip()).walk():
         body = part.get_payload(decode=True)
         if not isinstance(body, bytes) or part.get_content_maintype() != "text":

@@ -10,8 +10,6 @@ from silwatch.readers.cell_formats import formatter, number_cell
 from silwatch.readers.sheet import STORED, UNCALCULATED, Grid, Part, ready_part
 from silwatch.readers.xml_events import Attributes, damage_reported, local
 
-_MOST_FILLED_CELLS = 20_000_000  # a repeat count could otherwise make a tiny file fill the memory
-
 
 def ods_parts(stream: IO[bytes], label: str) -> list[Part]:
     """The sheets in the `content.xml` of an OpenDocument spreadsheet."""
@@ -87,7 +85,7 @@ class _OpenDocument(_Book):
 
     def _fill(self, cell: str, repeats: int) -> None:
         self._filled += repeats * self._row_repeats
-        limits.check(self._filled, _MOST_FILLED_CELLS, "filled cells", file=self.label)
+        limits.check(self._filled, limits.REPEATED_CELLS, "filled cells", file=self.label)
         limits.check(repeats, limits.COLUMNS, "columns", file=self.label)
         rows = dict.fromkeys(range(self._row, self._row + self._row_repeats), cell)
         for column in range(self._column, self._column + repeats):

@@ -90,7 +90,7 @@ def _unclosed(lines: list[str], first: int, label: str) -> tuple[Finding, ...]:
     last = next(line.rstrip() for line in reversed(lines) if line.strip())
     if first == 0 or not _RULE.fullmatch(lines[first - 1].rstrip()) or not last.startswith("|"):
         return ()
-    if _RULE.fullmatch(last):
+    if last == lines[first - 1].rstrip():
         return ()
     message = f"{label} ends without the list's closing rule, so rows may be missing. Export it again."
     return (Finding("warning", "file_may_be_cut", message),)

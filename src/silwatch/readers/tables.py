@@ -137,7 +137,7 @@ class _Reader:
                 line = toml_line(column.name, first.heading)
                 remedy = f"Choose in {SETTINGS_FILE}, under [columns.{self.table}], like {line}."
                 self.problems.append(Problem(cause, remedy, self.sheet.label, self.heading.row))
-            else:
+            elif self.table != "equipment":  # where it is a factor
                 self.uses[rival.position] = None, f"ignored in favour of '{first.heading}'"
         return series
 
@@ -158,6 +158,8 @@ class _Reader:
         )
         if column.name == "description":
             return self.values.prose(field)
+        if column.name == "id":  # a number that has passed through a program as a decimal
+            return self.values.name(field, optional=True).str.replace(r"^(\d{5,})\.0+$", "$1")
         if column.kind == "text":
             return self.values.name(field, optional=not column.required)
         if column.kind == "date":

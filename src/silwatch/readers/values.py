@@ -70,10 +70,11 @@ class Values:
     def name(self, field: Field, *, optional: bool) -> pl.Series:
         """A tag, name or code, which may not be an error value. An optional `-` or `n/a` is empty."""
         cells = self._cells[field.position]
-        odd = cells.filter(cells.str.starts_with("#") | cells.str.starts_with("Err:"))
+        is_odd = cells.str.starts_with("#")
         if self._sheet.has_stored:
-            odd = pl.concat([odd, cells.filter(cells.str.ends_with(STORED + UNCALCULATED))])
-        faults = {cell: fault for cell in odd.unique() if (fault := _spreadsheet_fault(cell))}
+            is_odd |= cells.str.starts_with("Err:") | cells.str.ends_with(STORED + UNCALCULATED)
+        odd = cells.filter(is_odd).unique()
+        faults = {cell: fault for cell in odd if (fault := _spreadsheet_fault(cell))}
         self._report(field, cells, faults)
         text = self.level(field)
         if faults:
@@ -123,25 +124,27 @@ class Values:
             self._stop(field, cells, month_first, cause, "Write them all one way, best as 2026-12-31.")
             return None
         if not told and (example := column.ambiguous()):
-            told = self._orders_elsewhere()
+            told = {order for other in self._dated_columns() for order in other.telling()}
             if len(told) != 1:
                 cause = "Nothing in the file tells whether the day or the month comes first."
                 self._stop(field, cells, example, cause, self._ask_order())
                 return None
         order: DateOrder = told.pop() if told else "dmy"
-        if example := column.may_be_year_first(order):
+        example = column.may_be_year_first(order)
+        if example and all(other.fits_year_first() for other in self._dated_columns()):
             cause = "This date may have the year first or last."
             self._stop(field, cells, example, cause, self._ask_order("ymd", order))
             return None
         return order
 
-    def _orders_elsewhere(self) -> set[DateOrder]:
-        told: set[DateOrder] = set()
+    def _dated_columns(self) -> list[dates.DateColumn]:
+        """Every column of the sheet, used or not, that holds dates whose order is open."""
+        columns = []
         for cells in self._cells.drop(ROW):
             is_dated = cells.str.contains(r"^\d\d?[/-]\d\d?[/-]\d\d(?:\d\d)?(?:$|[ T,])")
             if 2 * is_dated.sum() > cells.count():  # a stray date in free text may follow another habit
-                told |= dates.read_dates(_days(cells.filter(is_dated))[1]).telling()
-        return told
+                columns.append(dates.read_dates(_days(cells.filter(is_dated))[1]))
+        return columns
 
     def _warn_of_swapped_days(self, field: Field, column: dates.DateColumn) -> None:
         """Excel turns a foreign 03/02/2026 into the wrong day, and leaves 13/02/2026 as text."""
@@ -149,8 +152,8 @@ class Values:
         could_swap = any(1 < day.day != day.month for day in days) and all(day.day <= 12 for day in days)
         if could_swap and column.telling() and not column.ambiguous():
             message = (
-                f"In '{field.heading}' of {self._sheet.label}, every date after the 12th is text and all others "
-                "are not. Excel does this to an export from another region, and then swaps day and month in "
+                f"In '{field.heading}' of {self._sheet.label}, only the dates after the 12th are text. "
+                "Excel does this to an export from another region, and then swaps day and month in "
                 "those others. Use the export as it came, without saving it in Excel."
             )
             self.findings.append(Finding("warning", "dates_may_be_swapped", message))

@@ -1,0 +1,57 @@
+"""A filled-in template has 366 days in 2020 of one tag, so 8,784 hours."""
+
+import re
+from datetime import date
+
+import openpyxl
+import pytest
+
+from silwatch.readers.settings import parse_settings
+
+ROWS = {
+    "groups": ["Valves", 2.9e-6, "12mo", "", "", "FTC"],
+    "equipment": ["007", "Valves", date(2020, 1, 1)],
+    "failures": ["007", date(2020, 6, 1), "1", "", "FTC"],
+}
+
+
+def outcome(run_json, plant):
+    assert not [
+        f for f in run_json("check", plant)["findings"] if f["code"].endswith(("not_read", "not_placed"))
+    ]
+    (group,) = run_json("assess", plant, "--as-of", "2021-01-01")["groups"]
+    return group["hours"], group["du_failures"]
+
+
+def test_the_folder_loads_once_it_is_filled_in(run_json, tmp_path):
+    run_json("init", tmp_path / "plant")
+    for table, row in ROWS.items():
+        with (tmp_path / "plant" / f"{table}.csv").open("a", encoding="utf-8") as stream:
+            stream.write(",".join(map(str, row)) + "\n")
+    assert outcome(run_json, tmp_path / "plant") == (8784, 1)
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"), [(ROWS, (8784, 1)), ({"groups": [*ROWS["groups"], *[""] * 12, 2, 1e6]}, (1e6, 2))]
+)
+def test_the_workbook_loads_once_it_is_filled_in(run_json, tmp_path, rows, expected):
+    run_json("init", tmp_path / "plant.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plant.xlsx")
+    for table, row in rows.items():
+        book[table].append(row)
+    book.save(tmp_path / "plant.xlsx")
+    assert outcome(run_json, tmp_path / "plant.xlsx") == outcome(run_json, tmp_path) == expected
+
+
+def test_each_line_of_the_settings_can_be_used(run, tmp_path):
+    run("init", tmp_path)
+    examples = (tmp_path / "silwatch.toml").read_text(encoding="utf-8").partition("\n\n")[2]
+    settings = parse_settings(re.sub("(?m)^# ", "", examples).encode(), "silwatch.toml").settings
+    assert settings.tag_prefix == "1100-"
+
+
+@pytest.mark.parametrize("name", [".", "mine.xlsx", "mine.xlsx/plant", "new.csv"])
+def test_nothing_is_overwritten(run, tmp_path, name):
+    (tmp_path / "mine.xlsx").write_bytes(b"mine")
+    assert run("init", tmp_path / name).exit_code == 2
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == {"mine.xlsx": b"mine"}
