@@ -12,19 +12,23 @@ from typing import Any
 
 # Metadata for a dataclass field that stays out of JSON: `field(metadata=INTERNAL)`.
 INTERNAL: Mapping[str, bool] = {"internal": True}
+_AS_IT_IS = frozenset({str, int, bool, type(None)})
 
 
 def to_plain(value: Any) -> Any:
     """Dataclasses become objects, dates ISO text, and numbers that are not finite `None`."""
+    kind = type(value)
+    if kind in _AS_IT_IS:
+        return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
-        return value
     if isinstance(value, list | tuple):
-        return [to_plain(item) for item in value]
-    if dataclasses.is_dataclass(value):
-        kind: type = type(value)
-        return {name: to_plain(getattr(value, name)) for name in _public_fields(kind)}
+        return [item if type(item) in _AS_IT_IS else to_plain(item) for item in value]
+    if (names := _public_fields(kind)) is not None:
+        items = ((name, getattr(value, name)) for name in names)
+        return {name: item if type(item) in _AS_IT_IS else to_plain(item) for name, item in items}
+    if isinstance(value, str | int):
+        return value
     if isinstance(value, Mapping):
         return {str(key): to_plain(item) for key, item in value.items()}
     if isinstance(value, datetime.date):
@@ -37,5 +41,7 @@ def to_plain(value: Any) -> Any:
 
 
 @functools.cache
-def _public_fields(kind: type) -> tuple[str, ...]:
+def _public_fields(kind: type) -> tuple[str, ...] | None:
+    if not dataclasses.is_dataclass(kind):
+        return None
     return tuple(field.name for field in dataclasses.fields(kind) if not field.metadata.get("internal"))

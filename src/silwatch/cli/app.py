@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import importlib.util
 import io
@@ -58,4 +59,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks λ and many a tag's letters
-    app(prog_name="silwatch")
+    # Imports and results are many objects that live to the end; searching them for cycles is time lost.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="silwatch")
+    finally:
+        gc.freeze()

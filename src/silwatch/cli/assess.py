@@ -22,6 +22,7 @@ from silwatch.cli.common import (
     print_json,
     working,
 )
+from silwatch.cli.planning import report_with_plan
 from silwatch.files import write_atomically
 from silwatch.report.console import console, text
 
@@ -94,10 +95,7 @@ def assessed(
 
 def _write(assessment: Assessment, report: Path | None, xlsx: Path | None) -> None:
     if report:
-        from silwatch.report.assessment import assessment_report
-
-        with working("Writing the report"):
-            write_atomically(report, assessment_report(assessment))
+        write_atomically(report, report_with_plan(assessment))
     if xlsx:
         from silwatch.report.workbook import assessment_workbook
 

@@ -89,7 +89,7 @@ def _by_mode(group: Group | None, mode: str | None, mode_code: str | None) -> tu
 
 def code_findings(table: pl.DataFrame) -> list[Finding]:
     """Findings on codes of registered tags' notifications that are unknown, or that look misjudged."""
-    table = table.filter(pl.col("tag_id").is_not_null() & (pl.col("file_class") != "excluded"))
+    is_live = pl.col("tag_id").is_not_null() & (pl.col("file_class") != "excluded")
     by_mode = pl.col("stated").is_null()
     unknown = {
         ("mode", "mode", "FTC", "They stay unclassified"): (
@@ -104,7 +104,7 @@ def code_findings(table: pl.DataFrame) -> list[Finding]:
     }
     findings = []
     for (kind, column, example, effect), condition in unknown.items():
-        rows = table.filter(condition & pl.col(column).is_not_null())
+        rows = table.filter(is_live & condition & pl.col(column).is_not_null())
         texts = rows[column].unique(maintain_order=True).to_list()
         message = f"Notifications whose {kind} is not recognised: {{count}} ({some_of(texts)}). {effect}; "
         message += f"map the codes under [codes.{kind}] in silwatch.toml."
@@ -116,13 +116,15 @@ def code_findings(table: pl.DataFrame) -> list[Finding]:
         "harmless_ftf",
         "Notifications of mode FTF (fail to function) that count as harmless: {count}. "
         "If they are dangerous, add FTF to their group's dangerous_modes.",
-        table.filter(by_mode & (pl.col("file_class") == "safe") & pl.col("mode_code").str.contains("FTF")),
+        table.filter(
+            is_live & by_mode & (pl.col("file_class") == "safe") & pl.col("mode_code").str.contains("FTF")
+        ),
         label,
     )
     return findings + listing(
         "info",
         "class_overrides_mode",
         "Notifications with a dangerous mode whose stated class is safe: {count}. The class holds.",
-        table.filter((pl.col("file_class") == "safe") & (pl.col("mode_class") == "DU")),
+        table.filter(is_live & (pl.col("file_class") == "safe") & (pl.col("mode_class") == "DU")),
         label,
     )

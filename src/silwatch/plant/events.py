@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
 from silwatch.errors import suggestion
@@ -30,15 +31,7 @@ def read_tests(table: pl.DataFrame, register: Register, codes: Codes, notes: Not
         near = outside.join(register.near(outside["tag"]), on="tag", maintain_order="left")
         notes.findings += register.near_findings(near, "Tests")
         table = table.drop_nulls("tag_id")
-    # One integer sorts several times faster than four columns. A failed row comes first among its equals.
-    day = pl.col("date").to_physical().cast(pl.Int64) + 2**22
-    occasion = (pl.col("tag_id").cast(pl.Int64) * 2**24 + day) * 2 + pl.col("proof")
-    rank = 1 - pl.col("failed").cast(pl.Int64)
-    table = table.select(
-        "file", "row", "tag_id", "date", "proof", "failed", order=occasion * 4 + rank.fill_null(2)
-    )
-    table = table.sort("order", maintain_order=True)
-    repeats = ((table["order"] // 4).diff() == 0).fill_null(False)
+    table, repeats = _in_order(table.select("file", "row", "tag_id", "date", "proof", "failed"))
     if repeats.any():
         again = table.filter(repeats)
         again = again.with_columns(tag=register.equipment["tag"].gather(again["tag_id"]))
@@ -47,7 +40,25 @@ def read_tests(table: pl.DataFrame, register: Register, codes: Codes, notes: Not
         )
         notes.findings += listing("info", "duplicate_test", message, again, words("tag", "date"))
         table = table.filter(~repeats)
-    return table.drop("order")
+    return table.with_columns(in_service=register.in_service(table))
+
+
+def _in_order(tests: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
+    """The tests by tag and date, and which of them repeat the one before. Of equals, a failed one leads."""
+    if tests.is_empty():
+        return tests, pl.Series(dtype=pl.Boolean)
+    days = tests["date"].to_physical().to_numpy().astype(np.int64)
+    days -= days.min()
+    occasions = (tests["tag_id"].to_numpy() * (days.max() + 1) + days) * 2 + tests["proof"].to_numpy()
+    keys = occasions * 4 + (~tests["failed"]).cast(pl.UInt8).fill_null(2).to_numpy()
+    bits = tests.height.bit_length()
+    if int(keys.max()).bit_length() + bits < 63:
+        # Sorting numbers that end in their own position is five times as fast as an indirect sort.
+        order = np.sort(keys << bits | np.arange(tests.height)) & (2**bits - 1)
+    else:
+        order = np.argsort(keys, kind="stable")
+    repeats = pl.Series(np.diff(occasions[order], prepend=-1) == 0)
+    return tests.rechunk()[pl.Series(order, dtype=pl.UInt32)], repeats
 
 
 def read_demands(

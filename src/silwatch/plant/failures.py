@@ -15,7 +15,7 @@ from silwatch.plant.rows import Notes, listing, words
 
 _TEXTS = ("mode", "detection", "cause", "description", "status", "exclude_reason", "stated_class")
 COLUMNS = (
-    *("file", "row", "key", "id", "tag", "tag_id", "group", "near_group", "date"),
+    *("file", "row", "key", "id", "tag", "tag_id", "group", "near_group", "date", "in_service"),
     *_TEXTS,
     *("mode_code", "cancelled", "file_class", "file_basis"),
 )
@@ -40,13 +40,13 @@ def read_failures(
         notes.findings.append(Finding("warning", "all_du", message))
     table = _one_row_each(table.with_columns(tag_key=tag_key(pl.col("tag"), register.prefix)), notes)
     notes.findings += [*code_findings(table), *_outside_register(table, register)]
-    return table.select(COLUMNS)
+    return table.with_columns(in_service=register.in_service(table)).select(COLUMNS)
 
 
 def _with_groups(table: pl.DataFrame, register: Register) -> pl.DataFrame:
     group = register.equipment["group"]
     table = table.with_columns(tag_id=register.ids(table["tag"]))
-    near = register.near(table.filter(pl.col("tag_id").is_null())["tag"])
+    near = register.near(table["tag"].filter(table["tag_id"].is_null()))
     table = table.join(near, on="tag", how="left", maintain_order="left")
     table = table.with_columns(group=group.gather(table["tag_id"]), near_group=group.gather(table["near_id"]))
     return table.with_columns(duty=pl.coalesce("group", "near_group"))
@@ -56,7 +56,9 @@ def _refuse_incomplete(
     table: pl.DataFrame, groups: Mapping[str, Group], notes: Notes, *, only_du: bool
 ) -> None:
     """Refuse the rows that lack a tag or a date and could change a count."""
-    live = table.filter(pl.col("file_class") != "excluded")
+    totals = [name for name, group in groups.items() if group.hours is not None]
+    suspect = pl.col("tag").is_null() | pl.col("date").is_null() | pl.col("group").is_in(totals)
+    live = table.filter(suspect & (pl.col("file_class") != "excluded"))
     notes.require(live.filter(pl.col("tag_id").is_not_null()), "date")
     dangerous = sorted({mode for group in groups.values() for mode in group.dangerous_modes})
     may_be_du = (
@@ -70,7 +72,6 @@ def _refuse_incomplete(
         "This notification may be a DU failure, but it has no tag.",
         "Fill in the tag, or give an exclude_reason.",
     )
-    totals = [name for name, group in groups.items() if group.hours is not None]
     notes.refuse_all(
         live.filter(pl.col("group").is_in(totals)),
         "tag",

@@ -83,12 +83,13 @@ class Plant:
     equipment  tag_id (UInt32, its row number), tag, group, in_service, out_of_service,
                test_interval (hours, null for the group's), and the factor columns
     failures   one row per notification: key (stable across exports), id, tag, tag_id and group (null
-               outside the register), near_group (that of a registered tag which an unknown one resembles),
-               date, mode, detection, cause, description, status, exclude_reason
-               (all as written), mode_code (ISO 14224 or null), cancelled, stated_class,
-               file_class (DU, DD, safe, unclassified or excluded) and file_basis (why)
-    tests      tag_id, date, proof (false for a partial test), failed (null if no result is given);
-               sorted by tag_id and date, registered tags only
+               outside the register), near_group (that of a registered tag which an unknown one
+               resembles), date, in_service (whether the tag was, that day), mode, detection, cause,
+               description, status, exclude_reason and stated_class (all as written), mode_code
+               (ISO 14224 or null), cancelled, file_class (DU, DD, safe, unclassified or excluded) and
+               file_basis (why)
+    tests      tag_id, date, proof (false for a partial test), failed (null if no result is given),
+               in_service; sorted by tag_id and date, registered tags only
     demands    function, date, spurious, failed
     sources    the columns of the sources table; `group` is spelled as in `groups`, `kind` in lower case
     """

@@ -85,20 +85,26 @@ class Register:
     def __init__(self, equipment: pl.DataFrame, prefix: str) -> None:
         self.equipment = equipment
         self.prefix = prefix
+        self._exact = pl.Enum(equipment["tag"])
         self._keys = equipment.select("tag_id", key=tag_key(pl.col("tag"), prefix))
         self._skeletons = self._keys.select("tag_id", skeleton=_skeleton(pl.col("key")))
 
     def ids(self, tags: pl.Series) -> pl.Series:
         """The `tag_id` of each of `tags`, or null."""
-        written = tags.alias("tag").to_frame()
-        exact = self.equipment.select("tag", "tag_id")
-        found = written.join(exact, on="tag", how="left", maintain_order="left")["tag_id"]
+        found = tags.cast(self._exact, strict=False).to_physical().cast(pl.UInt32).alias("tag_id")
         if missing := found.null_count():
-            rest = written.filter(found.is_null()).select(key=tag_key(pl.col("tag"), self.prefix))
+            rest = pl.select(key=tag_key(pl.lit(tags.filter(found.is_null())), self.prefix))
             loose = rest.join(self._keys, on="key", how="left", maintain_order="left")["tag_id"]
             if loose.null_count() < missing:
                 found = found.scatter(found.is_null().arg_true(), loose)
         return found
+
+    def in_service(self, rows: pl.DataFrame) -> pl.Series:
+        """Whether each row's `date` lies within the service of its `tag_id`."""
+        first, last = (
+            self.equipment[c].rechunk().gather(rows["tag_id"]) for c in ("in_service", "out_of_service")
+        )
+        return (rows["date"] >= first) & (rows["date"] <= last).fill_null(True)
 
     def near(self, tags: pl.Series) -> pl.DataFrame:
         """For those of the unknown `tags` that resemble a known one: tag, near_id and any extra prefix."""

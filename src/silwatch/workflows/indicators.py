@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from datetime import date
 
+import numpy as np
 import polars as pl
 
 from silwatch.methods.policies import exceeds
@@ -13,8 +14,9 @@ from silwatch.plant.findings import Finding
 from silwatch.plant.model import Plant
 from silwatch.plant.rows import listing, words
 from silwatch.units import HOURS_PER_DAY, HOURS_PER_YEAR
+from silwatch.workflows.functions.layouts import tag_ids
 from silwatch.workflows.records import Records
-from silwatch.workflows.records.exposure import IS_COUNTED_DU, in_service
+from silwatch.workflows.records.exposure import IS_COUNTED_DU
 from silwatch.workflows.results import Demands, Indicators, ProofTests, WorstTag
 
 WORST_TAGS = 20
@@ -25,13 +27,14 @@ def plant_indicators(
 ) -> tuple[Indicators, list[Finding]]:
     """`intervals` gives each group's current interval in hours."""
     overdue = _overdue(plant, records.exposure, intervals, as_of)
+    starts = _function_starts(plant, records.exposure) if plant.demands.height else {}
     indicators = Indicators(
         proof_tests=tuple(_proof_tests(plant, records.exposure, overdue, as_of, start)),
-        demands=tuple(_demands(plant, records.exposure, as_of)),
+        demands=tuple(_demands(plant, starts, as_of)),
         worst_tags=_worst_tags(plant, records),
         overdue=overdue,
     )
-    return indicators, list(_findings(plant, records.exposure, indicators, as_of))
+    return indicators, list(_findings(plant, starts, indicators, as_of))
 
 
 def _overdue(
@@ -56,13 +59,16 @@ def _overdue(
 def _proof_tests(
     plant: Plant, exposure: pl.DataFrame, overdue: pl.DataFrame, as_of: date, start: date | None
 ) -> Iterator[ProofTests]:
-    tests = plant.tests.select("tag_id", "date", "proof", "failed")
-    tests = tests.filter(
-        in_service(tests, plant), pl.col("proof"), pl.col("date").is_between(start or date.min, as_of)
-    )
-    by_tag = tests.group_by("tag_id").agg(tests=pl.len(), judged=pl.count("failed"), failed=pl.sum("failed"))
-    by_group = by_tag.group_by(group=plant.equipment["group"].gather(by_tag["tag_id"]))
-    counts = {name: rest for name, *rest in by_group.agg(pl.sum("tests", "judged", "failed")).rows()}
+    tags = plant.tests["tag_id"].to_numpy()
+    counts_in = pl.col("proof") & pl.col("in_service") & pl.col("date").is_between(start or date.min, as_of)
+    kinds = plant.tests.select(
+        tests=counts_in,
+        judged=counts_in & pl.col("failed").is_not_null(),
+        failed=counts_in & pl.col("failed"),
+    ).fill_null(False)
+    by_tag = {kind.name: np.bincount(tags[kind.to_numpy()], minlength=exposure.height) for kind in kinds}
+    by_group = pl.DataFrame({"group": exposure["group"], **by_tag}).group_by("group").sum()
+    counts = {name: rest for name, *rest in by_group.rows()}
     late = dict(overdue.group_by("group").len().rows())
     recorded = set(exposure.filter("has_tests")["group"].unique())
     for name, group in plant.groups.items():
@@ -82,16 +88,9 @@ def _proof_tests(
 
 def _function_starts(plant: Plant, exposure: pl.DataFrame) -> dict[str, date]:
     """A function is watched from the day on which its first tag is."""
-    starts = exposure["start"]
-    return {
-        name: min(
-            starts[tag]
-            for subsystem in function.subsystems
-            for channel in subsystem.channels
-            for tag in channel
-        )
-        for name, function in plant.functions.items()
-    }
+    starts = exposure["start"].to_physical().to_numpy()
+    days = [min(starts[tag] for tag in tag_ids(function)) for function in plant.functions.values()]
+    return dict(zip(plant.functions, pl.Series(days, dtype=pl.Int32).cast(pl.Date), strict=True))
 
 
 def _is_watched(starts: Mapping[str, date], as_of: date) -> pl.Expr:
@@ -100,10 +99,10 @@ def _is_watched(starts: Mapping[str, date], as_of: date) -> pl.Expr:
     )
 
 
-def _demands(plant: Plant, exposure: pl.DataFrame, as_of: date) -> Iterator[Demands]:
+def _demands(plant: Plant, starts: Mapping[str, date], as_of: date) -> Iterator[Demands]:
     if plant.demands.is_empty():
         return
-    starts, is_real = _function_starts(plant, exposure), ~pl.col("spurious")
+    is_real = ~pl.col("spurious")
     events = plant.demands.filter(_is_watched(starts, as_of)).group_by("function")
     totals = events.agg(
         real=is_real.sum(), failed=(is_real & pl.col("failed")).sum(), spurious=pl.sum("spurious")
@@ -142,7 +141,9 @@ def _worst_tags(plant: Plant, records: Records) -> tuple[WorstTag, ...]:
     )
 
 
-def _findings(plant: Plant, exposure: pl.DataFrame, indicators: Indicators, as_of: date) -> Iterator[Finding]:
+def _findings(
+    plant: Plant, starts: Mapping[str, date], indicators: Indicators, as_of: date
+) -> Iterator[Finding]:
     register = plant.equipment.select("file", "row")[indicators.overdue["tag_id"]]
     message = (
         "Tags whose proof test is overdue: {count}. Their functions' PFD is higher than the intervals give."
@@ -159,7 +160,7 @@ def _findings(plant: Plant, exposure: pl.DataFrame, indicators: Indicators, as_o
             )
             yield Finding("warning", "high_demand", message, function=demands.function)
     if indicators.demands:
-        outside = plant.demands.filter(~_is_watched(_function_starts(plant, exposure), as_of))
+        outside = plant.demands.filter(~_is_watched(starts, as_of))
         message = (
             "Demands outside the period or before their function's service: {count}. They are not counted."
         )

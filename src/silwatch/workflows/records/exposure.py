@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 
+import numpy as np
 import polars as pl
 
 from silwatch.plant.failures import LABEL
@@ -11,6 +12,7 @@ from silwatch.plant.findings import Finding
 from silwatch.plant.model import Plant
 from silwatch.plant.rows import listing, words
 from silwatch.units import HOURS_PER_DAY
+from silwatch.workflows.functions.layouts import tag_ids
 
 IS_COUNTED_DU = pl.col("counted") & (pl.col("class") == "DU")
 
@@ -35,21 +37,16 @@ def mark_counted(rows: pl.DataFrame, spans: pl.DataFrame, *, as_of: date, start:
     return rows.with_columns(counted=(in_period | pl.col("date").is_between(first, last)).fill_null(False))
 
 
-def in_service(tests: pl.DataFrame, plant: Plant) -> pl.Series:
-    """Whether each test is dated within its tag's service."""
-    first, last = (plant.equipment[c].gather(tests["tag_id"]) for c in ("in_service", "out_of_service"))
-    return (tests["date"] >= first) & (tests["date"] <= last).fill_null(True)
-
-
 def tag_hours(plant: Plant, spans: pl.DataFrame, notifications: pl.DataFrame, *, as_of: date) -> pl.DataFrame:
     """In a group with proof-test records, a tag's hours end at its last proof test or DU failure.
 
     A failure after that is still hidden, so the later hours are no evidence of working.
     """
-    proofs = plant.tests.select("tag_id", "date", "proof").filter("proof")
-    tested = plant.equipment["group"].gather(proofs["tag_id"].unique()).unique()
-    valid = proofs.filter(in_service(proofs, plant) & (proofs["date"] <= as_of))
-    last_tests = valid.group_by("tag_id").agg(last_proof_test=pl.col("date").max())
+    tags, proof = plant.tests["tag_id"].to_numpy(), plant.tests["proof"].to_numpy()
+    tested = plant.equipment["group"].filter(np.bincount(tags[proof], minlength=spans.height) > 0).unique()
+    valid = np.flatnonzero(proof & (plant.tests["in_service"] & (plant.tests["date"] <= as_of)).to_numpy())
+    latest = valid[np.diff(tags[valid], append=-1) != 0]  # the tests are in order of tag and date
+    last_tests = plant.tests.select("tag_id", last_proof_test="date")[latest]
     failures = notifications.filter(IS_COUNTED_DU).group_by("tag_id")
     last_failures = failures.agg(du_failures=pl.len(), last_failure=pl.col("date").max())
     known_until = pl.max_horizontal("start", "last_proof_test", "last_failure")
@@ -74,19 +71,18 @@ def tag_hours(plant: Plant, spans: pl.DataFrame, notifications: pl.DataFrame, *,
 
 def findings(plant: Plant, notifications: pl.DataFrame, exposure: pl.DataFrame, as_of: date) -> list[Finding]:
     """Every record and tag that does not count, and why."""
-    own = notifications.filter(pl.col("group").is_not_null())
-    is_excluded = pl.col("class").is_in(["excluded", "merged"])
-    uncounted = own.filter(~is_excluded & ~pl.col("counted"))
-    is_outside = ~in_service(uncounted, plant).fill_null(True)
+    is_own, is_excluded = pl.col("group").is_not_null(), pl.col("class").is_in(["excluded", "merged"])
+    uncounted = notifications.filter(is_own & ~is_excluded & ~pl.col("counted"))
+    is_outside = ~pl.col("in_service").fill_null(True)
     outside = uncounted.filter(is_outside)
-    tests = plant.tests.filter(~in_service(plant.tests, plant))
+    tests = plant.tests.filter(~pl.col("in_service"))
     untested = exposure.filter(pl.col("has_tests"), pl.col("hours") == 0, pl.col("calendar_hours") > 0)
     return [
         *listing(
             "info",
             "excluded",
             "Notifications that are cancelled, excluded or merged: {count}. They are not counted.",
-            own.filter(is_excluded),
+            notifications.filter(is_own & is_excluded),
             words(LABEL, "basis"),
         ),
         *listing(
@@ -125,13 +121,7 @@ def findings(plant: Plant, notifications: pl.DataFrame, exposure: pl.DataFrame, 
 
 
 def _absent_from_functions(plant: Plant, exposure: pl.DataFrame, as_of: date) -> list[Finding]:
-    used = {
-        tag
-        for f in plant.functions.values()
-        for s in f.subsystems
-        for channel in s.channels
-        for tag in channel
-    }
+    used = {tag for function in plant.functions.values() for tag in tag_ids(function)}
     absent = exposure.filter(~pl.col("in_service_now") & pl.col("tag_id").is_in(sorted(used)))
     message = f"Tags of safety functions that are not in service on {as_of}: {{count}}. "
     message += "Their functions are judged as if they were; bring the functions table up to date."

@@ -11,15 +11,15 @@ from silwatch.plant.findings import Finding
 from silwatch.plant.model import Plant
 from silwatch.plant.register import tag_key
 from silwatch.plant.rows import listing, words
+from silwatch.workflows.functions.layouts import tag_ids
 
 WINDOW_DAYS = 14
 
 
 def _nearby(events: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Each event (tag_id, date) beside each notification, not cancelled, on its tag within the window."""
-    written = plant.failures.filter(~pl.col("cancelled")).select(
-        "tag_id", "key", "file_class", "file_basis", written=pl.col("date")
-    )
+    written = plant.failures.select("tag_id", "key", "file_class", "file_basis", "cancelled", written="date")
+    written = written.filter(~pl.col("cancelled") & pl.col("tag_id").is_in(events["tag_id"].implode()))
     days = (pl.col("written") - pl.col("date")).dt.total_days().abs()
     return events.join(written, on="tag_id").filter(days <= WINDOW_DAYS)
 
@@ -46,7 +46,7 @@ def failed_tests(plant: Plant, rulings: Sequence[Ruling]) -> pl.DataFrame:
     alone, register = pl.col("explained").is_null(), plant.equipment[rows["tag_id"]]
     return rows.with_columns(register["tag"], register["group"]).select(
         pl.col("file").cast(pl.String),
-        *("row", "tag", "tag_id", "group", "date"),
+        *("row", "tag", "tag_id", "group", "date", "in_service"),
         key=pl.format("test:{}@{}", tag_key(pl.col("tag"), plant.settings.tag_prefix), "date"),
         description=pl.lit("Failed test"),
         cancelled=pl.lit(False),
@@ -64,11 +64,9 @@ def failed_demands(plant: Plant) -> pl.DataFrame:
     failed = failed.unique(["function", "date"], keep="first", maintain_order=True)
     members = pl.DataFrame(
         [
-            (name, tag_id)
+            (name, tag)
             for name in failed["function"].unique(maintain_order=True)
-            for subsystem in plant.functions[name].subsystems
-            for channel in subsystem.channels
-            for tag_id in channel
+            for tag in tag_ids(plant.functions[name])
         ],
         schema={"function": pl.String, "tag_id": pl.UInt32},
         orient="row",
