@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from silwatch.cli.common import AsJson, print_json, working
+from silwatch.cli.planning import report_with_plan
 from silwatch.report.console import console, text
 
 _REPORT = "report.html"
@@ -32,15 +33,13 @@ def demo(
     Example: silwatch demo
     """
     from silwatch.readers.load import load_plant
-    from silwatch.report.assessment import assessment_report
     from silwatch.report.terminal.assessment import print_assessment
     from silwatch.workflows.assess import assess
     from silwatch.workflows.demo import write_demo, write_own_files
 
     with working("Writing and assessing the demo plant"):
         assessment = assess(load_plant(write_demo(folder)))
-    with working("Writing the report"):
-        write_own_files(folder, {_REPORT: assessment_report(assessment).encode()})
+    write_own_files(folder, {_REPORT: report_with_plan(assessment).encode()})
     if as_json:
         print_json({"folder": folder, "report": folder / _REPORT, **assessment.to_dict()})
         return

@@ -9,7 +9,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from silwatch.cli.common import AsJson, AsOf, Start, check_outputs, optional, parse_date, print_json, working
+from silwatch.cli.common import (
+    AsJson,
+    AsOf,
+    SettingsFile,
+    Start,
+    check_outputs,
+    optional,
+    parse_date,
+    print_json,
+    working,
+)
 from silwatch.errors import InputError, Problem
 from silwatch.files import write_atomically
 from silwatch.units import parse_duration
@@ -75,9 +85,7 @@ def factors(
     split: Annotated[
         Name, _option("--split", "COL", _PLANT, "Split the group by this. Default: what matters most.")
     ] = None,
-    settings: Annotated[
-        Path | None, _option("--settings", "FILE", _PLANT, "Settings in place of silwatch.toml.")
-    ] = None,
+    settings: SettingsFile = None,
     as_of: AsOf = None,
     start: Start = None,
     residuals: Annotated[

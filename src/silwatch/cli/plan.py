@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from silwatch.cli.assess import EstimatorOption, PolicyOption, SettingsFile, assessed
-from silwatch.cli.common import AsJson, AsOf, PlantPath, Start, optional, parsed, print_json, working
+from silwatch.cli.assess import assessed
+from silwatch.cli.common import (
+    AsJson,
+    AsOf,
+    EstimatorOption,
+    PlantPath,
+    PolicyOption,
+    SettingsFile,
+    Start,
+    optional,
+    parsed,
+    print_json,
+)
+from silwatch.cli.planning import planned, report_with_plan
 from silwatch.errors import InputError, Problem
 from silwatch.files import write_atomically
 from silwatch.report.console import console, text
@@ -54,22 +67,14 @@ def plan(
         settings=settings,
         outputs={"--report": report} if report else {},
     )
-
-    from silwatch.report.plan import plan_view
-    from silwatch.workflows.plan import plan as plan_tests
-
-    pinned = _pins(pin or [], {name.casefold() for name in assessment.plant.groups})
-    with working("Planning"):
-        result = plan_tests(assessment, confidence=level, pinned=pinned)
+    result = planned(assessment, confidence=level, pinned=_pins(pin or [], assessment.plant.groups))
     if report:
-        from silwatch.report.assessment import assessment_report
-
-        with working("Writing the report"):
-            write_atomically(report, assessment_report(assessment, plan=plan_view(result)))
+        write_atomically(report, report_with_plan(assessment, result))
     if as_json:
         print_json(result)
         return
 
+    from silwatch.report.plan import plan_view
     from silwatch.report.terminal.plan import print_plan
 
     print_plan(plan_view(result))
@@ -77,13 +82,13 @@ def plan(
     console().print(text(f"\n{ending}"), soft_wrap=True)
 
 
-def _pins(texts: list[str], groups: set[str]) -> dict[str, float | None]:
+def _pins(texts: list[str], groups: Iterable[str]) -> dict[str, float | None]:
     """Months by group. A group's name may itself hold an equals sign."""
     pins: dict[str, float | None] = {}
     problems: list[Problem] = []
     for given in texts:
         name, _, duration = given.rpartition("=")
-        if not name or given.strip().casefold() in groups:
+        if not name or given.strip().casefold() in map(str.casefold, groups):
             name, duration = given, ""
         try:
             hours = parsed(parse_duration, duration, "--pin") if name != given else None

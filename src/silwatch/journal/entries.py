@@ -66,13 +66,36 @@ class ConflictError(InputError):
         super().__init__(
             *(
                 Problem(
-                    f"Meanwhile {entry.name} recorded entry {entry.number} ({entry.kind}: {entry.reason}).",
-                    "Nothing of yours was recorded. Read that entry, then decide again.",
+                    f"Meanwhile {entry.name} recorded entry {entry.number}, on {subject_of(entry)}:"
+                    f" {decision_of(entry)} ({entry.reason}).",
+                    "If your decision still stands, send it again.",
                 )
                 for entry in entries
             )
         )
         self.entries = entries
+
+
+def subject_of(entry: Entry) -> str:
+    """What an entry is about, as people know it: a notification's id and not its key."""
+    return str(entry.details.get("label") or entry.subject)
+
+
+def decision_of(entry: Entry) -> str:
+    """What an entry decided, in a few words."""
+    details = entry.details
+    if entry.kind == "classify":
+        return f"Classified as {details['class']}"
+    if entry.kind == "exclude":
+        return "Excluded"
+    if entry.kind == "merge":
+        return f"Merged into {details.get('into_label') or details['into']}"
+    if entry.kind == "adopt":
+        beyond = ", beyond the recommendation" if details.get("beyond_recommendation") else ""
+        return f"Adopted {round(details['months'], 2):g} months from {details['effective']}{beyond}"
+    if entry.kind == "review":
+        return f"Closed the review as of {details['as_of']}"
+    return f"Undid entry {entry.undoes}"
 
 
 def items_of(entry: Draft | Entry) -> set[Item]:

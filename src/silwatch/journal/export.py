@@ -1,4 +1,4 @@
-"""The journal in words, as CSV for people who audit in a spreadsheet, and whole as JSON."""
+"""The journal as CSV for people who audit in a spreadsheet, and whole as JSON."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from silwatch.journal.entries import Entry
+from silwatch.journal.entries import Entry, decision_of, subject_of
 from silwatch.journal.store import read_document
 
 EXPORT_SCHEMA = 1
@@ -34,28 +34,6 @@ HEADINGS = (
 
 # What a spreadsheet would run as a formula, or turn into a number or a date (007, 1.10, 3-4, 1E5).
 _NOT_READ_AS_TEXT = re.compile(r"\s*[=+\-@']|[\t\r]|[\d\s.,:/%eE+-]*\d[\d\s.,:/%eE+-]*$")
-
-
-def subject_of(entry: Entry) -> str:
-    """What an entry is about, as people know it: a notification's id and not its key."""
-    return str(entry.details.get("label") or entry.subject)
-
-
-def decision_of(entry: Entry) -> str:
-    """What an entry decided, in a few words."""
-    details = entry.details
-    if entry.kind == "classify":
-        return f"Classified as {details['class']}"
-    if entry.kind == "exclude":
-        return "Excluded"
-    if entry.kind == "merge":
-        return f"Merged into {details.get('into_label') or details['into']}"
-    if entry.kind == "adopt":
-        beyond = ", beyond the recommendation" if details.get("beyond_recommendation") else ""
-        return f"Adopted {round(details['months'], 2):g} months from {details['effective']}{beyond}"
-    if entry.kind == "review":
-        return f"Closed the review as of {details['as_of']}"
-    return f"Undid entry {entry.undoes}"
 
 
 def to_document(journal: Path, entries: Sequence[Entry]) -> dict[str, Any]:

@@ -12,11 +12,13 @@ from silwatch.report import provenance, verdicts
 from silwatch.report.actions import actions
 from silwatch.report.charts import overview
 from silwatch.report.html import render
+from silwatch.report.plan import plan_view
 from silwatch.report.views import Figure, Links, function_view, group_view
 from silwatch.units import HOURS_PER_YEAR
 
 if TYPE_CHECKING:
     from silwatch.workflows.functions.results import FunctionResult
+    from silwatch.workflows.plan import Plan
     from silwatch.workflows.results import Assessment, GroupResult
 
 
@@ -53,9 +55,12 @@ class _Anchors(Links):
         return self._functions.get(name)
 
 
-def assessment_report(assessment: Assessment, *, plan: object = None, budget: Budget | None = None) -> str:
-    """The report's HTML. With a `plan`, the template `plan.html` makes a section of it."""
-    return render("assessment/report.html", plan=plan, **report_context(assessment, budget or Budget()))
+def assessment_report(
+    assessment: Assessment, *, plan: Plan | None = None, budget: Budget | None = None
+) -> str:
+    """The report's HTML. A `plan` gets a section of its own."""
+    view = None if plan is None else plan_view(plan)
+    return render("assessment/report.html", plan=view, **report_context(assessment, budget or Budget()))
 
 
 def report_context(assessment: Assessment, budget: Budget) -> dict[str, Any]:

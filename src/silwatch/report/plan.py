@@ -141,7 +141,8 @@ def _work(plan: Plan, changes: int) -> str:
     if not round(saved):
         return f"The plan changes {counted(changes, 'interval')}."
     share = percent(abs(saved) / plan.current_hours_per_year)
-    return f"The plan {'saves' if saved > 0 else 'adds'} {counted(round(abs(saved)), 'test hour')} a year ({share})."
+    hours = counted(round(abs(saved)), "test hour")
+    return f"The plan {'saves' if saved > 0 else 'adds'} {hours} a year ({share})."
 
 
 def _verdict(functions: list[PlannedFunction], confidence: float) -> tuple[str, str]:

@@ -19,6 +19,7 @@ GUARD_WORDS = {
     "little_experience": "too little experience",
     "unclassified": "unclassified notifications",
     "not_run_once": "the adopted interval has not yet run once",
+    "no_records": "no failure records",
     "function_target": "a function would miss its target",
 }
 

@@ -15,11 +15,22 @@ from silwatch.serialise import to_plain
 from silwatch.web import api
 from silwatch.web.guard import Access, Guard
 from silwatch.web.monitor import Monitor
-from silwatch.web.pages import adopt, functions, groups, journal, overview, queue, reviews, tags, what_if
+from silwatch.web.pages import (
+    adopt,
+    functions,
+    groups,
+    journal,
+    overview,
+    plan,
+    queue,
+    reviews,
+    tags,
+    what_if,
+)
 from silwatch.web.visit import NoResultError, checked_form, visit_of
 
 # Each has a `router`. The top bar is `links.NAVIGATION`.
-PAGES = (overview, queue, functions, groups, tags, what_if, adopt, reviews, journal)
+PAGES = (overview, queue, functions, groups, plan, tags, what_if, adopt, reviews, journal)
 
 # Not guessed, because the Windows registry often calls a script plain text.
 _MEDIA_TYPES = {"css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}

@@ -13,6 +13,7 @@ NAVIGATION = (
     ("/queue", "Queue"),
     ("/functions", "Functions"),
     ("/groups", "Groups"),
+    ("/plan", "Plan"),
     ("/tags", "Tags"),
     ("/indicators", "Indicators"),
     ("/findings", "Findings"),

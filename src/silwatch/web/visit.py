@@ -15,8 +15,7 @@ from jinja2 import Environment
 from starlette.datastructures import ImmutableMultiDict
 
 from silwatch.errors import InputError, Problem
-from silwatch.journal.entries import ConflictError, Entry
-from silwatch.journal.export import decision_of, subject_of
+from silwatch.journal.entries import ConflictError, Entry, decision_of, subject_of
 from silwatch.report import verdicts
 from silwatch.report.html import environment
 from silwatch.web.guard import Access

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from silwatch.errors import InputError, Problem, suggestion
+from silwatch.units import parse_duration
 
 if TYPE_CHECKING:
     from silwatch.plant.schema import Kind
@@ -58,6 +60,19 @@ class Columns:
             return None
 
 
+def age_unit_hours(table: FlatTable, names: Iterable[str], stated: float | None) -> float | None:
+    """The one unit of the ages in columns `names`, from `--time-unit` and headings like `Age (days)`."""
+    units = {} if stated is None else {"--time-unit": stated}
+    for name in names:
+        if unit := table.unit(name):
+            with contextlib.suppress(InputError):  # cycles or kilometres are ages too
+                units[table.find(name)] = parse_duration(f"1 {unit}")
+    if len(set(units.values())) > 1 or stated == 0:
+        found = ", ".join(f"{name} is {hours:g} h" for name, hours in units.items())
+        raise InputError(Problem(f"The ages have no one unit: {found}.", "Give them all in one.", table.file))
+    return next(iter(units.values()), None)
+
+
 def chosen_group(group: str | None, names: Sequence[str]) -> str:
     """The one of `names` that `--group` means. It may be left out when there is no choice."""
     matches = [name for name in names if group is None or name.casefold() == group.strip().casefold()]
@@ -67,4 +82,4 @@ def chosen_group(group: str | None, names: Sequence[str]) -> str:
     if group is None:
         raise InputError(Problem("There are several groups.", listed, column="--group"))
     remedy = suggestion(group, names) + listed
-    raise InputError(Problem("No rows are of this group.", remedy, column="--group", value=group))
+    raise InputError(Problem("There is no such group.", remedy, column="--group", value=group))

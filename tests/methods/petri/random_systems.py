@@ -1,6 +1,7 @@
 """Seeded random systems that use all of the model, for the tests and the coverage benchmark."""
 
 import dataclasses
+import itertools
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from silwatch.methods.pfd.exact import average_pfd
 from silwatch.methods.pfd.system import Component, Subsystem, System, uniform_subsystem
 
 YEAR = 8760.0
+RATES = (1e-7, 3e-5)
 
 
-def random_component(rng, *, rates):
+def random_component(rng):
     interval = float(rng.choice([2190, 4380, 7000, 8760, 17520]))
-    fields = {"interval_hours": interval, "rate": float(np.exp(rng.uniform(*np.log(rates))))}
+    fields = {"interval_hours": interval, "rate": float(np.exp(rng.uniform(*np.log(RATES))))}
     if rng.random() < 0.4:
         fields["shape"] = float(rng.choice([0.5, 0.8, 1.5, 2, 3]))
     if rng.random() < 0.4:
@@ -38,7 +40,7 @@ def random_component(rng, *, rates):
     return Component(**fields)
 
 
-def random_subsystem(rng, *, rates, most_channels):
+def random_subsystem(rng, *, most_channels):
     count = int(rng.integers(1, most_channels + 1))
     shared = {
         "required": int(rng.integers(1, count + 1)),
@@ -47,30 +49,33 @@ def random_subsystem(rng, *, rates, most_channels):
     }
     kind = rng.random()
     if kind < 0.6:
-        component = random_component(rng, rates=rates)
+        component = random_component(rng)
         return uniform_subsystem(component, channels=count, staggered=kind < 0.25, **shared)
-    channels = [
-        tuple(random_component(rng, rates=rates) for _ in range(rng.choice([1, 1, 2]))) for _ in range(count)
-    ]
+    channels = [tuple(random_component(rng) for _ in range(rng.choice([1, 1, 2]))) for _ in range(count)]
     return Subsystem(channels=tuple(channels), **shared)
 
 
-def random_system(seed, *, rates=(1e-7, 3e-5), most_channels=8):
+def random_system(seed, *, most_channels=8):
     rng = np.random.default_rng(seed)
     count = rng.choice([1, 1, 1, 2, 3])
-    subsystems = tuple(random_subsystem(rng, rates=rates, most_channels=most_channels) for _ in range(count))
+    subsystems = tuple(random_subsystem(rng, most_channels=most_channels) for _ in range(count))
     system = System(subsystems=subsystems)
     if rng.random() < 0.5 and not any(component.drifts for component in system.components):
         return system
     return dataclasses.replace(system, horizon_hours=YEAR * float(rng.choice([1, 3.3, 10, 25])))
 
 
-def covered(seed, *, sampling, histories, most_channels=8):
-    """Whether a random system's 95 % interval holds its exact value.
+def count_covered(systems, *, sampling, first_seed, most_channels=8):
+    """Of so many random systems, how many have their exact value in their 95 % interval.
 
-    Plain sampling gets rates at which it sees failures: a mere upper bound would always hold.
+    Each gets the fewest histories of a run to a precision. Plain sampling passes over systems that are too
+    rarely down for it, whose wide bounds would nearly always hold.
     """
-    rates = (1e-5, 3e-5) if sampling == "plain" else (1e-7, 3e-5)
-    system = random_system(seed, rates=rates, most_channels=most_channels)
-    run = simulate_net(system_net(system), histories=histories, sampling=sampling, seed=seed)
-    return run.lower <= average_pfd(system) <= run.upper
+    verdicts, seeds = [], itertools.count(first_seed)
+    while len(verdicts) < systems:
+        system = random_system(seed := next(seeds), most_channels=most_channels)
+        exact = average_pfd(system)
+        if sampling != "plain" or exact > 1e-3:
+            run = simulate_net(system_net(system), histories=10_000, sampling=sampling, seed=seed)
+            verdicts.append(run.lower <= exact <= run.upper)
+    return sum(verdicts)

@@ -11,7 +11,7 @@ from silwatch.methods.petri.generate import system_net
 from silwatch.methods.petri.simulation import simulate_net
 from silwatch.methods.pfd.design import read_design
 from silwatch.methods.pfd.exact import average_pfd
-from tests.methods.petri.random_systems import covered
+from tests.methods.petri.random_systems import count_covered
 from tests.methods.petri.small_nets import assert_within_sampling_error
 
 YEARLY = {"rate": 2e-6, "interval_hours": 8760}
@@ -65,9 +65,8 @@ def test_a_system_that_cannot_fail_has_a_net():
 
 @pytest.mark.parametrize(("sampling", "first_seed"), [("auto", 0), ("plain", 1000)])
 def test_intervals_cover_the_exact_value_95_times_in_100(sampling, first_seed):
-    seeds = range(first_seed, first_seed + 200)
-    count = sum(covered(seed, sampling=sampling, histories=2000, most_channels=4) for seed in seeds)
-    fewest, most = binom.interval(0.999, len(seeds), 0.95)
+    count = count_covered(200, sampling=sampling, first_seed=first_seed, most_channels=4)
+    fewest, most = binom.interval(0.999, 200, 0.95)
     assert fewest <= count <= most
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -16,10 +16,17 @@ from silwatch.workflows.plan import plan
 
 AS_OF = date(2025, 12, 31)
 HOURS = (AS_OF - date(2016, 1, 1)).days * 24
-GROUP_COLUMNS = (
-    "design_rate test_interval test_hours beta partial_interval partial_coverage proof_coverage "
-    "overhaul_interval weibull_shape"
-).split()
+GROUP_COLUMNS = [
+    "design_rate",
+    "test_interval",
+    "test_hours",
+    "beta",
+    "partial_interval",
+    "partial_coverage",
+    "proof_coverage",
+    "overhaul_interval",
+    "weibull_shape",
+]
 
 
 @pytest.fixture
@@ -94,7 +101,7 @@ SCHEDULES = [
     {},
     {"partial_interval": "6mo", "partial_coverage": 0.9},
     {"proof_coverage": 0.95, "overhaul_interval": "30mo"},
-    {"weibull_shape": 2, "overhaul_interval": "3.5y"},
+    {"weibull_shape": 2, "overhaul_interval": "3y"},
 ]
 
 
@@ -111,7 +118,7 @@ def test_small_plants_equal_exhaustive_search(assessed, seed):
         "F2": [("1oo2", "B4 C1"), ("1oo2", "A2 A3")],
         "F3": [("1oo1", "C2"), ("1oo1", "B5")],
     }
-    toml = "ladder_months = [3, 6, 9, 12, 18, 24]"
+    toml = "ladder_months = [3, 6, 9, 12, 18]"
     first = assessed(groups, {name: (0.1, *design) for name, design in designs.items()}, toml=toml)
     targets = {f.function: float(f"{f.pfd_actual * rng.uniform(0.8, 1.8):.3g}") for f in first.functions}
     assessment = assessed(groups, {name: (targets[name], *designs[name]) for name in designs}, toml=toml)
@@ -154,7 +161,7 @@ def test_a_longer_interval_is_taken_where_a_shorter_one_fails(assessed):
 
 
 def test_the_mean_pfd_must_meet_the_target_too(assessed):
-    """Without common cause a 1oo2 has PFD ≈ (λτ)²/3, whose mean over Gamma(2) is 1.5 times that at the mean."""
+    """A 1oo2 with β = 0 has PFD ≈ (λτ)²/3, whose mean over Gamma(2) is 1.5 times that at the mean rate."""
     at_the_mean = (2 / (40 * HOURS) * 8760) ** 2 / 3
     assessment = assessed(
         {"A": {"failures": 2, "beta": 0}}, {"F": (f"{1.2 * at_the_mean:.3g}", ("1oo2", "A1 A2"))}
@@ -218,7 +225,7 @@ def test_asking_for_more_confidence_than_can_be_had_never_lengthens_an_interval(
 
 
 def test_pins_hold_and_the_others_make_up_for_them(assessed):
-    """Each rate is 1.14e-6, so the PFD is 4.2e-4 · (a + b), and its 70 % point 1.15 times that: a + b < 31."""
+    """At rates of 1.14e-6 the PFD is 4.2e-4 · (a + b), its 70 % point 1.15 times that: a + b < 31."""
     groups = {"A": {"failures": 4, "test_hours": 9}, "B": {"failures": 4}}
     assessment = assessed(groups, {"F": (0.015, ("1oo1", "A1"), ("1oo1", "B1"))})
     assert months_of(plan(assessment)) == {"A": 24, "B": 6}
@@ -265,3 +272,27 @@ def test_bad_pins_and_confidences_are_refused(assessed):
     for confidence in (0, 1, 70, math.nan):
         with pytest.raises(InputError, match="confidence"):
             plan(assessment, confidence=confidence)
+
+
+def test_a_miss_that_ageing_will_bring_is_dated(assessed):
+    """With shape 2 the hazard added in the three intervals of a life is as 1 : 3 : 5, and the PFD as
+    1 : 4 : 7. The tags near the end of the second interval of their second life."""
+    groups = {"A": {"failures": 7, "weibull_shape": 2, "overhaul_interval": "6y"}}
+    cycle = assessed(groups, {"F": (0.1, ("1oo1", "A1"))}).models.system("F", {"A": 17520})
+    middle = (cycle.components[0].rate * 17520) ** 2 * 4 / 3
+    assessment = assessed(groups, {"F": (f"{1.4 * middle:.3g}", ("1oo1", "A1"))})
+    result = plan(assess(assessment.plant, as_of=date(2025, 12, 1)))
+    assert months_of(result) == {"A": 24}
+    assert result.functions[0].first_miss == date(2016, 1, 1) + timedelta(days=10 * 365)
+    assert "coming_miss" in codes(result)
+
+
+def test_all_draws_overrule_a_screen_that_flatters(assessed, monkeypatch):
+    assessment = assessed({"A": {"failures": 4}}, {"F": (0.01, ("1oo1", "A1"))})
+    draws = assessment.models.draws
+    monkeypatch.setattr(
+        assessment.models,
+        "draws",
+        lambda *given, first=None: draws(*given, first=first) / (9 if first else 1),
+    )
+    assert months_of(plan(assessment)) == {"A": 18}  # as in the closed form above

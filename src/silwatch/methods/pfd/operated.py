@@ -58,6 +58,9 @@ def operated_pfd(
 
     `histories` go with `system.components`. Overhauls are taken to fall on time. They reset the age and
     reveal what no test does, but do not stand in for a test that is missing from the records.
+
+    A younger component replaced one as old as the system's oldest. So a common-cause failure from before
+    it came may still be hidden in the other channels.
     """
     earliest = np.min([start_hours, *(history.new_hours for history in histories)], axis=0)
     presents = np.cumsum(_GAP_HOURS - earliest)
@@ -91,11 +94,11 @@ def ragged_range(counts: Indices) -> tuple[Indices, Indices]:
 def _calendar(c: Component, history: History, origins: Floats, presents: Floats, marks: Floats) -> Calendar:
     births = presents + history.new_hours
 
-    def every(period: float | None) -> Floats:
+    def every(period: float | None, since: Floats = births, until: Floats = presents) -> Floats:
         if period is None:
-            return births
-        systems, steps = ragged_range((-history.new_hours // period).astype(np.intp) + 1)
-        return births[systems] + period * steps
+            return since
+        systems, steps = ragged_range(((until - since) // period).astype(np.intp) + 1)
+        return since[systems] + period * steps
 
     overhauls = every(c.overhaul_hours) if c.drifts else births
     if history.tests is None:
@@ -106,6 +109,5 @@ def _calendar(c: Component, history: History, origins: Floats, presents: Floats,
         proofs = merged(births, times[history.tests.proof])
         partials = merged(births, times) if c.partial_coverage else proofs
     shares = shares_of(c.partial_coverage, c.proof_coverage, (partials, proofs, overhauls))
-    # Renewing at each origin keeps one system's ages out of the next one's common cause.
-    renewals = births if c.shape == 1 else np.unique(np.concatenate((origins, overhauls)))
+    renewals = births if c.shape == 1 else np.union1d(every(c.overhaul_hours, origins, births), overhauls)
     return Calendar(shares, renewals, marks, c.shape, c.mrt_hours, births)

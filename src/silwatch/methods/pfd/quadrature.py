@@ -23,7 +23,7 @@ from silwatch.methods.pfd.system import SAME_TIME
 _TOLERANCE = 1e-10
 # The most hazard that may build up in a segment's first piece.
 _HAZARD_PER_PIECE = 2.0
-# At age 0 the first piece is this part of its segment, and its nodes crowd towards the start.
+# At age 0 the first piece is at most this part of its segment, and its nodes crowd towards the start.
 _FIRST_PIECE = 1e-5
 
 
@@ -130,14 +130,15 @@ def make_grid(edges: Floats, rule: Rule, calendars: Iterable[Calendar], *, ends:
 
     youngest = _youngest(ageing, starts, middles)
     first = np.minimum(lengths, rule.first_hours)
-    first = np.where(youngest > 0, np.minimum(first, youngest), _FIRST_PIECE * first)
+    flattest = min([1.0, *(calendar.shape for calendar in ageing)])
+    first = np.where(youngest > 0, np.minimum(first, youngest), _FIRST_PIECE * flattest**2 * first)
     segments, lower, upper = _cut(lengths, first, rule.growth)
     widths = (upper - lower)[:, None]
     offsets, spread = lower[:, None] + widths * points, widths * weights
     at_birth = (lower == 0) & (youngest[segments] == 0)
     if at_birth.any():
         # With age = x^power, the hazard rate times d(age) is x^(power · shape − 1): no longer infinite.
-        power = math.ceil(3 / min(1.0, *(calendar.shape for calendar in ageing)))
+        power = math.ceil(3 / flattest)
         offsets[at_birth] = widths[at_birth] * points**power
         spread[at_birth] *= power * points ** (power - 1)
     return Grid(edges, segments, starts[segments], middles[segments], offsets, spread, ends)

@@ -19,6 +19,8 @@ _SMALL_CHOICES, _SMALL_EXCLUSIONS = 50_000, 1000
 # HiGHS slows down sharply from about this many exclusions on.
 _EXCLUSIONS, _EXCLUSIONS_PER_GROUP = 100, 7
 _LINEAR_ROUNDS = 12
+# Linear models count in whole parts of a load, which keeps HiGHS clear of its tolerances.
+_PARTS = 5000
 
 # The confidence that each requirement is held to.
 Demands = Mapping[Requirement, float]
@@ -88,13 +90,18 @@ def _approach(choice: Choice, costs: Costs, demands: Demands, binding: Demands) 
 
 def _linearised(requirement: Requirement, confidence: float, around: Choice, costs: Costs) -> Row:
     """The load as a sum of the changes that each group makes alone."""
-    load = requirement.load(requirement.steps(around), confidence)
+    load, guess = (
+        requirement.load(requirement.steps(around), confidence),
+        requirement.guessed(around, confidence),
+    )
     changes = {
-        (group, step): requirement.load(requirement.steps({**around, group: step}), confidence) - load
+        (group, step): requirement.guessed({**around, group: step}, confidence) - guess
         for group in requirement.groups
         for step in costs[group]
     }
-    return Row(changes, 1 - load)
+    return Row(
+        {pair: round(_PARTS * change) for pair, change in changes.items()}, math.floor(_PARTS * (1 - load))
+    )
 
 
 def _improved(choice: Choice, costs: Costs, demands: Demands) -> Choice:

@@ -55,7 +55,15 @@ def survival_chart(
         "mark": {"type": "line", "strokeWidth": 1.8},
         "encoding": {"x": across, "y": {"field": "survival", **up}, "order": {"field": "order"}, **key},
     }
-    return {"title": title, "width": width, "height": 300, "data": {"values": rows}, "layer": [band, line]}
+    apart = {"legend": {"color": "independent", "fill": "independent", "strokeDash": "independent"}}
+    return {
+        "resolve": apart,
+        "title": title,
+        "width": width,
+        "height": 300,
+        "data": {"values": rows},
+        "layer": [band, line],
+    }
 
 
 def thinned(size: int) -> list[int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from silwatch.journal.export import decision_of, subject_of
+from silwatch.journal.entries import decision_of, subject_of
 from silwatch.report.console import console, table, text
 from silwatch.report.formats import DASH, months, scientific
 from silwatch.report.reviews import comparison_sections

@@ -34,7 +34,8 @@ def _parts(view: PlanView) -> Iterator[RenderableType]:
     if plan.current_hours_per_year:
         yield text(
             f"Test hours a year: {number(plan.test_hours_per_year)} planned, "
-            f"{number(plan.current_hours_per_year)} now, {number(plan.recommended_hours_per_year)} by the policy."
+            f"{number(plan.current_hours_per_year)} now, "
+            f"{number(plan.recommended_hours_per_year)} by the policy."
         )
     yield from _groups(view)
     if view.functions:

@@ -7,8 +7,8 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from silwatch.errors import InputError
-from silwatch.journal.entries import Entry
-from silwatch.journal.export import decision_of, subject_of, to_csv
+from silwatch.journal.entries import Entry, decision_of, subject_of
+from silwatch.journal.export import to_csv
 from silwatch.web.links import address
 from silwatch.web.listing import frame_of, listing
 from silwatch.web.visit import Visit, Visiting, download

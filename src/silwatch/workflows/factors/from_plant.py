@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from silwatch.errors import InputError, Problem, refuse, suggestion
+from silwatch.errors import InputError, Problem, refuse
 from silwatch.methods.factors.levels import Floats, Indices
 from silwatch.plant.findings import Finding
 from silwatch.plant.model import Plant
@@ -17,6 +17,7 @@ from silwatch.plant.rows import listing, words
 from silwatch.plant.schema import FACTOR_PREFIX
 from silwatch.readers.flat import numbers_from_text
 from silwatch.units import HOURS_PER_DAY
+from silwatch.workflows.columns import chosen_group
 from silwatch.workflows.factors.sample import DESCRIPTIONS, HOUR, Described, Sample
 
 GROUP = "group"
@@ -29,20 +30,10 @@ def find_groups(plant: Plant, names: Sequence[str]) -> tuple[str, ...]:
         raise refuse(
             "The plant has no register of tags.", "Add an equipment table, with a column for each factor."
         )
-    spelled = {name.casefold(): name for name in plant.groups}
-    found, problems = [], []
-    for name in names:
-        group = spelled.get(name.strip().casefold())
-        if group is None:
-            remedy = f"{suggestion(name, plant.groups)}Leave out --group to see them all."
-            problems.append(Problem("There is no such group.", remedy, column="--group", value=name))
-        elif group not in with_tags:
-            remedy = "List its tags in the equipment table."
-            problems.append(Problem("The group has no tags.", remedy, column="--group", value=name))
-        else:
-            found.append(group)
-    if problems:
-        raise InputError(*problems)
+    found = [chosen_group(name, list(plant.groups)) for name in names]
+    if bare := [name for name in found if name not in with_tags]:
+        cause, remedy = "The group has no tags.", "List its tags in the equipment table."
+        raise InputError(*(Problem(cause, remedy, column="--group", value=name) for name in bare))
     return tuple(dict.fromkeys(found)) or tuple(name for name in plant.groups if name in with_tags)
 
 

@@ -3,21 +3,37 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from silwatch.errors import InputError, Problem, refuse
 from silwatch.methods.factors.levels import Floats, Mask
-from silwatch.plant.findings import Finding
 from silwatch.readers.flat import FlatTable
+from silwatch.workflows.columns import age_unit_hours
 from silwatch.workflows.factors.request import COMPARISONS, FactorRequest, Outcome
 from silwatch.workflows.factors.sample import DESCRIPTIONS, HOUR, ITEM, Cells, Described, Sample
 from silwatch.workflows.life.columns import failed_flags
 
 _MOST_ITEMS = 5_000_000
-_IN_HOURS = re.compile(r"(?<![a-z])hours(?![a-z])|[(\[]h[)\]]", re.IGNORECASE)
+
+
+class _TextColumns(Mapping[str, Cells]):
+    """Columns that are read when asked for, so that a fault in one that is not used stops nothing."""
+
+    def __init__(self, table: FlatTable, names: Sequence[str]) -> None:
+        self._names, self._text = names, functools.cache(table.text)
+
+    def __getitem__(self, name: str) -> Cells:
+        return self._text(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 def table_sample(table: FlatTable, outcome: Outcome, request: FactorRequest) -> Sample:
@@ -25,18 +41,20 @@ def table_sample(table: FlatTable, outcome: Outcome, request: FactorRequest) -> 
     _check_options(outcome, request, table)
     names, values = _read(table, outcome)
     ones = np.ones(len(table.rows))
-    scale = outcome.time_unit_hours or 1.0
+    ages = [names[role] for role in ("time", "entry") if role in names]
+    unit_hours = age_unit_hours(table, ages, outcome.time_unit_hours)
+    scale = unit_hours or 1.0
     time, entry = (values[role] * scale if role in values else None for role in ("time", "entry"))
     trials = values.get("trials")
     exposure = (ones if trials is None else trials) * (
         1 if time is None else time - (0 if entry is None else entry)
     )
-    in_hours = bool(outcome.time_unit_hours or _IN_HOURS.search(names.get("time", "")))
+    in_hours = unit_hours is not None or names.get("time", "").casefold() == "hours"
     sample = Sample(
         name=table.file,
         files=[table.file] * len(table.rows),
         rows=table.rows,
-        columns={column: table.text(column) for column in table.columns if column not in names.values()},
+        columns=_TextColumns(table, [column for column in table.columns if column not in names.values()]),
         numbers=table.numbers,
         items=np.arange(len(ones)),
         failures=values.get("event", ones),
@@ -50,7 +68,7 @@ def table_sample(table: FlatTable, outcome: Outcome, request: FactorRequest) -> 
     )
     _check_values(sample, names, values, any_response=request.model in COMPARISONS and not sample.counted)
 
-    items, findings = sample.items, list[Finding]()
+    items, findings = sample.items, list(table.findings)
     for role, column in names.items():
         why = f"column '{column}' is empty. Fill it in to have them counted."
         items, found = sample.leave_out(items, np.isnan(values[role]), "outcome_missing", why)
@@ -70,8 +88,6 @@ def table_sample(table: FlatTable, outcome: Outcome, request: FactorRequest) -> 
 
 
 def _check_options(outcome: Outcome, request: FactorRequest, table: FlatTable) -> None:
-    if not table.rows:
-        raise InputError(Problem("The table has no rows.", "Check the file and the sheet.", table.file))
     if outcome.time is None and outcome.event is None:
         raise refuse(
             "Say which columns tell what happened, with --time and --event.",
@@ -122,9 +138,7 @@ def _read(table: FlatTable, outcome: Outcome) -> tuple[dict[str, str], dict[str,
 
 def _events(table: FlatTable, column: str) -> Floats:
     """Counts of failures, or words such as yes and no."""
-    if next(filter(None, table.text(column)), "").isalpha():
-        return failed_flags(table, column).astype(float)
-    return table.numbers(column)
+    return table.numbers(column) if table.is_numeric(column) else failed_flags(table, column).astype(float)
 
 
 def _check_values(
@@ -158,9 +172,9 @@ def _described(columns: Mapping[str, Cells], failures: Floats, count: Floats) ->
     rows = np.flatnonzero((failures > 0) & (count > 0))
     sound = np.flatnonzero(failures == 0).tolist()
     texts = {
-        column: [cells[at] for at in rows.tolist()]
-        for column, cells in columns.items()
+        column: [columns[column][at] for at in rows.tolist()]
+        for column in columns
         if set(re.findall(r"[a-z]+", column.casefold())) & set(DESCRIPTIONS)
-        and not any(cells[at] for at in sound)
+        and not any(columns[column][at] for at in sound)
     }
     return Described(rows, (failures * count)[rows], texts) if texts else None

@@ -8,8 +8,7 @@ from datetime import date
 
 import numpy as np
 
-from silwatch.errors import InputError, Problem, refuse
-from silwatch.journal.store import read_decisions
+from silwatch.errors import InputError, Problem
 from silwatch.methods.factors.levels import MISSING, Factor, Mask, categorical
 from silwatch.plant.decisions import Decisions
 from silwatch.plant.findings import Finding
@@ -24,7 +23,7 @@ from silwatch.workflows.factors.sample import NOT_RECORDED
 from silwatch.workflows.factors.study import study_sample
 from silwatch.workflows.group import Counts, judge
 from silwatch.workflows.groups import assess_groups
-from silwatch.workflows.records import Records, plant_records
+from silwatch.workflows.records import Records, period, plant_records
 from silwatch.workflows.sources import group_priors
 
 _MOST_PARTS = 30
@@ -48,10 +47,7 @@ def study_plant(
     if len(names) > 1 and request.names_factors and request.model not in COMPARISONS:
         others = [name for name in request.factors if name.strip().casefold() != GROUP]
         request = dataclasses.replace(request, factors=(*others, GROUP))
-    as_of, start = as_of or plant.settings.as_of or date.today(), start or plant.settings.start
-    if start is not None and start > as_of:
-        raise refuse(f"The period begins on {start}, after it ends on {as_of}.", "Correct --from or --as-of.")
-    decisions = read_decisions(plant.journal_path) if plant.journal_path else Decisions()
+    as_of, start, decisions = period(plant, as_of=as_of, start=start)
     records = plant_records(plant, as_of=as_of, start=start, decisions=decisions)
     sample = plant_sample(plant, names, notifications=records.notifications, exposure=records.exposure)
     study = study_sample(

@@ -10,6 +10,7 @@ import numpy as np
 from silwatch.errors import InputError, Problem, suggestion
 from silwatch.methods.factors.levels import Floats, Indices, Mask
 from silwatch.plant.findings import Finding, SourceRow
+from silwatch.readers.vocabulary import key, name_and_unit
 
 Cells = Sequence[str | None]
 
@@ -72,10 +73,12 @@ class Sample:
         return bool(self.failures[self.items].max() > 1)
 
     def match(self, name: str) -> str | None:
-        """The column of this name, whatever its case and spacing."""
-        if name in self.columns:
-            return name
-        return next((c for c in self.columns if c.casefold().split() == name.casefold().split()), None)
+        """The one column of this name: as written, else in any case and spacing, else without its unit."""
+        columns, wanted = list(self.columns), key(name)
+        found = [column for column in columns if column == name.strip()]
+        found = found or [column for column in columns if wanted and key(column) == wanted]
+        found = found or [column for column in columns if wanted and key(name_and_unit(column)[0]) == wanted]
+        return found[0] if len(found) == 1 else None
 
     def find(self, name: str, flag: str) -> str:
         """As `match`, but refusing a name that no column has."""

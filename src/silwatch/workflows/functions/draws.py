@@ -17,6 +17,9 @@ from silwatch.methods.halton import scrambled_halton
 from silwatch.methods.pfd.bands import LOWER_LIMITS
 from silwatch.workflows.functions.results import FunctionUncertainty
 
+# A function takes the first of these numbers of draws that leaves no more than the largest error.
+COUNTS = (4096, 16_384, 65_536)
+_LARGEST_ERROR = 0.003
 # The scatter between this many stretches of the sequence gives a sampling error on the high side.
 _STRETCHES = 16
 _SCORES = np.linspace(-5.0, 5.0, 321)
@@ -35,28 +38,42 @@ class RateDraws:
         self._distributions = distributions
         self._coordinates = _coordinates(meetings)
         self._seed = seed
-        self._rates: dict[tuple[str, int], Floats] = {}
+        self._tables: dict[str, Floats] = {}
+        self._first: dict[str, Floats] = {}
 
-    def rates(self, groups: Sequence[str]) -> dict[str, Floats]:
-        """The draws for a function with these groups. A longer series begins with the shorter one."""
-        count = _count([self._coordinates[group] for group in groups])
-        for group in groups:
-            if (group, count) not in self._rates:
-                places = _table_places(self._coordinates[group], count, self._seed)
-                self._rates[group, count] = _gamma_quantiles(self._distributions[group], *places)
-        return {group: self._rates[group, count] for group in groups}
+    def rates(self, group: str, count: int = COUNTS[0]) -> Floats:
+        """The first `count` draws of the group's rate."""
+        if count > COUNTS[0]:
+            return self._quantiles(group, count)
+        if group not in self._first:
+            self._first[group] = self._quantiles(group, COUNTS[0])
+        return self._first[group][:count]
+
+    def _quantiles(self, group: str, count: int) -> Floats:
+        """Against the normal score the logarithm is nearly straight, so a short table does for all draws."""
+        gamma = self._distributions[group]
+        if group not in self._tables:
+            quantiles = special.gammaincinv(gamma.shape, special.ndtr(_SCORES))
+            self._tables[group] = np.log(np.maximum(quantiles, 1e-200) / gamma.hours)
+        table = self._tables[group]
+        steps, fractions = _table_places(self._coordinates[group], count, self._seed)
+        rates: Floats = np.exp(table[steps] + np.diff(table)[steps] * fractions)
+        return rates
+
+
+def are_enough(pfd: Floats, target: float | None) -> bool:
+    """Whether these draws give the probability of meeting the target within 0.01."""
+    return target is None or bool(_errors(_below(pfd, [target]))[0] <= _LARGEST_ERROR)
 
 
 def summarise(
     pfd: Floats, rates: Mapping[str, Floats], target: float | None
 ) -> tuple[FunctionUncertainty, float | None]:
     """The spread of the drawn PFD, and the probability that it is below the target."""
-    limits = np.array([*LOWER_LIMITS, target or 0.0])
-    below = (pfd.reshape(_STRETCHES, -1) < limits[:, None, None]).mean(axis=2)
+    below = _below(pfd, [*LOWER_LIMITS, target or 0.0])
     bands = -np.diff(below[:-1], axis=0, prepend=1.0, append=0.0)
-    errors = np.vstack((bands, below[-1])).std(axis=1, ddof=1) / math.sqrt(_STRETCHES)
-    places = np.array([0.05, 0.5, 0.7, 0.95]) * len(pfd) - 0.5
-    p05, p50, p70, p95 = np.interp(places, np.arange(len(pfd)), np.sort(pfd)).tolist()
+    errors = _errors(np.vstack((bands, below[-1])))
+    p05, p50, p70, p95 = np.sort(pfd)[[int(share * len(pfd)) for share in (0.05, 0.5, 0.7, 0.95)]].tolist()
     spread = FunctionUncertainty(
         mean=float(pfd.mean()),
         p05=p05,
@@ -66,16 +83,21 @@ def summarise(
         sil_bands=tuple(bands.mean(axis=1).tolist()),
         sampling_error=float(errors.max()),
         draws=len(pfd),
-        driver=_driver(pfd, rates),
+        driver=_driver(pfd[: COUNTS[0]], rates),
     )
     return spread, None if target is None else float(below[-1].mean())
 
 
-def _count(coordinates: Sequence[int]) -> int:
-    """Enough draws that 0.01 in a probability is four standard errors. Later coordinates are less even."""
-    if len(coordinates) == 1 or (len(coordinates) <= 3 and max(coordinates) < 4):
-        return 4096
-    return 16_384 if max(coordinates) < 8 else 32_768
+def _below(pfd: Floats, limits: Sequence[float]) -> Floats:
+    """The share of the draws below each limit, with a column for each stretch."""
+    stretches = pfd.reshape(_STRETCHES, -1)
+    counts: Floats = (stretches < np.array(limits)[:, None, None]).sum(axis=2, dtype=np.int32)
+    return counts / stretches.shape[1]
+
+
+def _errors(shares: Floats) -> Floats:
+    errors: Floats = shares.std(axis=1, ddof=1) / math.sqrt(_STRETCHES)
+    return errors
 
 
 def _driver(pfd: Floats, rates: Mapping[str, Floats]) -> str | None:
@@ -109,10 +131,3 @@ def _table_places(coordinate: int, count: int, seed: int) -> tuple[NDArray[np.in
     places = np.interp(scores, _SCORES, np.arange(len(_SCORES)))
     steps = np.minimum(places.astype(np.intp), len(_SCORES) - 2)
     return steps, places - steps
-
-
-def _gamma_quantiles(gamma: Gamma, steps: NDArray[np.intp], fractions: Floats) -> Floats:
-    """Against the normal score the logarithm is nearly straight, so a short table does for all draws."""
-    table = np.log(np.maximum(special.gammaincinv(gamma.shape, special.ndtr(_SCORES)), 1e-200))
-    rates: Floats = np.exp(table[steps] + np.diff(table)[steps] * fractions) / gamma.hours
-    return rates

@@ -46,13 +46,22 @@ class Layout:
     groups: tuple[str, ...]
 
     def system(
-        self, groups: Mapping[str, Group], rates: Mapping[str, float], intervals: Mapping[str, float]
+        self,
+        groups: Mapping[str, Group],
+        rates: Mapping[str, float],
+        intervals: Mapping[str, float],
+        *,
+        keep_partial: bool = False,
     ) -> System:
         """The function with all its tags new at time 0. `rates` are Weibull rates where a group ages."""
         components = {
-            slot: component(groups[name], rate=rates[name], interval_hours=own or intervals[name])
-            for slot in set(self.slots)
-            for name, own in [slot]
+            Slot(name, own): component(
+                groups[name],
+                rate=rates[name],
+                interval_hours=own or intervals[name],
+                keep_partial=keep_partial,
+            )
+            for name, own in set(self.slots)
         }
         return System(
             subsystems=tuple(
@@ -67,11 +76,11 @@ class Layout:
         )
 
 
-def component(group: Group, *, rate: float, interval_hours: float) -> Component:
+def component(group: Group, *, rate: float, interval_hours: float, keep_partial: bool = False) -> Component:
     """A tag of the group. An overhaul is a proof test, and a proof test a partial one: the shorter wins."""
     interval_hours = min(interval_hours, group.overhaul_hours or interval_hours)
     partial, coverage = group.partial_interval_hours, group.partial_coverage
-    if partial is not None and partial >= interval_hours * (1 - SAME_TIME):
+    if partial is not None and partial >= interval_hours * (1 - SAME_TIME) and not keep_partial:
         partial, coverage = None, 0.0
     return Component(
         rate=rate,

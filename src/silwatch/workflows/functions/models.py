@@ -23,7 +23,7 @@ from silwatch.plant.findings import SourceRow
 from silwatch.plant.model import Group, Plant
 from silwatch.units import HOURS_PER_DAY
 from silwatch.workflows.functions import layouts, running
-from silwatch.workflows.functions.draws import RateDraws
+from silwatch.workflows.functions.draws import COUNTS, RateDraws, are_enough
 from silwatch.workflows.functions.layouts import Layout
 from silwatch.workflows.functions.operated import DatedCurve, TestRecords
 from silwatch.workflows.functions.results import AsOperated
@@ -128,27 +128,35 @@ class FunctionModels:
             return Average(*subsystem_averages(system), span_hours(system))
 
     def draws(self, name: str, intervals: Intervals = None, *, first: int | None = None) -> Floats:
-        """The verdict's PFD for each draw of the groups' rates, or for the `first` few. It is read-only."""
+        """The verdict's PFD for draws of the groups' rates. The array is shared: do not change it.
+
+        There are as many as settle the probability of meeting the target, or else the `first` few.
+        """
         with self._about(name):
             cases = self._cases(name, intervals)
-            return functools.reduce(np.maximum, (self._draws(case, first) for case in cases))
+            for count in (first,) if first else COUNTS:
+                pfd = functools.reduce(np.maximum, (self._draws(case, count) for case in cases))
+                if first or are_enough(pfd, self.plant.functions[name].pfd_target):
+                    break
+        return pfd
 
     def drawn_rates(self, name: str) -> dict[str, Floats]:
-        """The rates behind `draws`, by group."""
-        return self._drawn.rates(self.layouts[name].groups)
+        """The rates behind the first of `draws`, by group."""
+        return {group: self._drawn.rates(group) for group in self.layouts[name].groups}
 
     def curve(self, name: str, intervals: Intervals = None) -> tuple[Floats, Floats]:
         """Hours and PFD(t) over the cycle, from new and with every test on time."""
         with self._about(name):
             return pfd_curve(self.system(name, intervals))
 
-    def first_miss(self, name: str) -> tuple[date, float] | None:
+    def first_miss(self, name: str, intervals: Intervals = None) -> tuple[date, float] | None:
         """The start and the PFD of the first interval, from the running one on, that misses the target."""
-        target, cycle = self.plant.functions[name].pfd_target, self._cycle(name, None)
+        target, cycle = self.plant.functions[name].pfd_target, self._cycle(name, intervals)
         if target is None or self._drifting.isdisjoint(cycle.layout.groups):
             return None
         system, service = self._system(cycle), self._service_hours(name)
         with self._about(name):
+            check_system(system)
             worst = running.worst_ages(system)
             if worst is not None and self._average(cycle._replace(ages=worst)).pfd < target:
                 return None
@@ -169,12 +177,18 @@ class FunctionModels:
             alike.setdefault(layout, {})[name] = list(layouts.tag_ids(self.plant.functions[name]))
         found: dict[str, AsOperated] = {}
         for tags in alike.values():
-            found |= self.records.summaries(self.system(next(iter(tags))), tags)
+            found |= self.records.summaries(self._as_tested(next(iter(tags))), tags)
         return found
 
     def operated_curve(self, name: str) -> DatedCurve | None:
         """Moments and PFD(t) from the recorded test dates, or None without any."""
-        return self.records.curve(self.system(name), list(layouts.tag_ids(self.plant.functions[name])))
+        return self.records.curve(self._as_tested(name), list(layouts.tag_ids(self.plant.functions[name])))
+
+    def _as_tested(self, name: str) -> System:
+        """A partial test on record counts, even if proof tests have since become as frequent."""
+        layout = self.layouts[name]
+        current = {group: self.bases[group].interval_hours for group in layout.groups}
+        return layout.system(self.groups, self._rates, current, keep_partial=True)
 
     def _cycle(self, name: str, intervals: Intervals) -> _Case:
         layout, chosen = self.layouts[name], intervals or {}
@@ -211,10 +225,9 @@ class FunctionModels:
         span = max(system.horizon_hours or 0.0 for system, _ in parts) or span_hours(parts[0].system)
         return Average(pfd, tuple(own[place] for place in sorted(own)), span, case.ages is not None)
 
-    def _make_draws(self, case: _Case, first: int | None) -> Floats:
+    def _make_draws(self, case: _Case, count: int) -> Floats:
         # The cumulative hazard is proportional to the group's rate, whatever the shape.
-        drawn = self._drawn.rates(case.layout.groups)
-        scales = {group: rates[:first] / self.bases[group].rate for group, rates in drawn.items()}
+        scales = {g: self._drawn.rates(g, count) / self.bases[g].rate for g in case.layout.groups}
         pfd = in_series(
             pfd_draws(
                 system,

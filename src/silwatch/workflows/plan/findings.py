@@ -9,7 +9,7 @@ import polars as pl
 from silwatch.methods.policies import exceeds, in_words
 from silwatch.plant.findings import SEVERITIES, Finding
 from silwatch.plant.rows import some_of
-from silwatch.workflows.functions.layouts import drifts, tag_ids
+from silwatch.workflows.functions.layouts import tag_ids
 from silwatch.workflows.plan.options import assumed_test_hours
 from silwatch.workflows.plan.results import Plan, PlannedGroup
 from silwatch.workflows.results import Assessment
@@ -17,7 +17,12 @@ from silwatch.workflows.results import Assessment
 
 def plan_findings(assessment: Assessment, plan: Plan) -> tuple[Finding, ...]:
     """The findings, most severe first."""
-    found = [*_out_of_reach(assessment, plan), *_on_groups(assessment, plan), *_on_hours(assessment, plan)]
+    found = [
+        *_out_of_reach(assessment, plan),
+        *_coming_misses(plan),
+        *_on_groups(assessment, plan),
+        *_on_hours(assessment, plan),
+    ]
     if all(function.status == "no_target" for function in plan.functions):
         message = (
             "No function has a target, so there is nothing to optimise and each group follows its policy. "
@@ -75,7 +80,7 @@ def _on_groups(assessment: Assessment, plan: Plan) -> Iterator[Finding]:
             yield Finding("warning", "pin_beyond_guard", message, group=name)
         if result.status == "red":
             message = (
-                f"{name} fail clearly more often than designed, and the policy asks for "
+                f"{name}: failures are clearly more frequent than designed, and the policy asks for "
                 f"{in_words(group.recommended_months)}. The plan gives {in_words(group.months)}, which "
                 "spends the functions' margin and does not remove the cause of the failures."
             )
@@ -87,16 +92,16 @@ def _on_groups(assessment: Assessment, plan: Plan) -> Iterator[Finding]:
             "add that to the functions table, or pin the group."
         )
         yield Finding("warning", "tags_in_no_function", message)
-    if ageing := [
-        group.group
-        for group in plan.groups
-        if exceeds(group.months, group.current_months) and drifts(assessment.plant.groups[group.group])
-    ]:
-        message = (
-            f"The PFD of {some_of(ageing)} grows between overhauls, so at the longer interval a function may "
-            "miss its target shortly before one. Assess again after adopting the plan, to see the date."
-        )
-        yield Finding("warning", "drift_extended", message)
+
+
+def _coming_misses(plan: Plan) -> Iterator[Finding]:
+    for function in plan.functions:
+        if function.first_miss is not None:
+            message = (
+                f"{function.function}: its PFD grows between overhauls. Under this plan it misses the target in "
+                f"the proof-test interval from {function.first_miss}. Plan again or overhaul before then."
+            )
+            yield Finding("warning", "coming_miss", message, function=function.function)
 
 
 def _with_unlisted_tags(assessment: Assessment, groups: Sequence[PlannedGroup]) -> list[str]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from silwatch.methods.distributions import Floats
 from silwatch.methods.pfd.system import common_cycle_hours
 from silwatch.methods.planning.requirements import Choice, Costs, Requirement, Steps, divides
 from silwatch.units import HOURS_PER_MONTH
@@ -42,7 +43,7 @@ def distinct_loads(models: FunctionModels, costs: Costs, confidences: Sequence[f
 
 
 class _Estimate(NamedTuple):
-    """A load from the first `draws` draws. It is `clear` if more could not bring it to the other side of 1."""
+    """A load from the first `draws` draws. It is `clear` if more would leave it on the same side of 1."""
 
     load: float
     clear: bool
@@ -66,9 +67,15 @@ class Loads:
         followers = [slot.group for slot in self._layout.slots if slot.own_interval_hours is None]
         self._groups = tuple(dict.fromkeys(followers)) or self._layout.groups[:1]
         self._floor = functools.cache(self._verdict)
+        self._alone = functools.cache(self._changed_alone)
         self._estimates: dict[Steps, dict[float, _Estimate]] = {}
         self.requirement = Requirement(
-            groups=self._groups, load=self._load, floor=self._floor, slack=self._slack, rigid=self._rigid()
+            groups=self._groups,
+            load=self._load,
+            floor=self._floor,
+            guess=self._guess,
+            slack=self._slack,
+            rigid=self._rigid(),
         )
 
     def confirms(self, choice: Choice, confidence: float) -> bool:
@@ -80,6 +87,19 @@ class Loads:
 
     def _verdict(self, steps: Steps) -> float:
         return self._models.pfd(self._name, self._intervals(steps)) / self._target
+
+    def _changed_alone(self, group: str | None, step: float) -> Floats:
+        """The first draws' loads with one group at `step`, and the others at their current intervals."""
+        intervals = {} if group is None else in_hours({group: step})
+        return self._models.draws(self._name, intervals, first=_SCREENS[0]) / self._target
+
+    def _guess(self, steps: Steps, confidence: float) -> float:
+        """As if what each group changes alone added up."""
+        loads = (1 - len(steps)) * self._alone(None, 0.0)
+        for group, step in zip(self._groups, steps, strict=True):
+            loads += self._alone(group, step)
+        loads.sort()
+        return float(max(loads.sum() / loads.size, loads[int(confidence * loads.size)]))
 
     def _load(self, steps: Steps, confidence: float) -> float:
         estimate = (self._estimates.get(steps) or self._estimate(steps, _SCREENS[0]))[confidence]

@@ -161,6 +161,7 @@ def _function(
     if target is not None:
         probability = float((draws < target).mean())
         status = "misses" if max(pfd, mean) >= target else "unsure" if probability < confidence else "meets"
+    miss = None if status == "misses" else models.first_miss(name, intervals)
     return PlannedFunction(
         function=name,
         pfd_target=target,
@@ -168,4 +169,5 @@ def _function(
         pfd_mean=mean,
         probability_meets_target=probability,
         status=status,
+        first_miss=miss[0] if miss else None,
     )

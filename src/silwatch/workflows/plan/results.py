@@ -44,7 +44,8 @@ class PlannedFunction:
     """A function at the planned intervals: `pfd` is at the estimated rates, `pfd_mean` over their spread.
 
     `status` is `meets` when both are below the target and the plan's confidence is reached, `unsure` when
-    only the confidence is not, and `misses` when either is not below the target.
+    only the confidence is not, and `misses` when either is not below the target. `first_miss` is the
+    start of a coming proof-test interval in which ageing or imperfect tests take the PFD to the target.
     """
 
     function: str
@@ -53,6 +54,7 @@ class PlannedFunction:
     pfd_mean: float
     probability_meets_target: float | None
     status: Status
+    first_miss: date | None
 
     @property
     def out_of_reach(self) -> bool:
@@ -74,7 +76,7 @@ class CurvePoint:
 class Plan:
     """Hours are those of the planned, the current and the policy's recommended intervals.
 
-    No plan needs fewer hours than `lower_bound_hours_per_year`, and this one is `optimal` if it needs no more.
+    No plan needs fewer hours than `lower_bound_hours_per_year`; an `optimal` one needs no more.
     """
 
     schema: int = SCHEMA
