@@ -17,7 +17,7 @@ _AS_IT_IS = frozenset({str, int, bool, type(None)})
 
 def to_plain(value: Any) -> Any:
     """Dataclasses become objects, dates ISO text, and numbers that are not finite `None`."""
-    kind = type(value)
+    kind: type = type(value)
     if kind in _AS_IT_IS:
         return value
     if isinstance(value, float):

@@ -69,7 +69,7 @@ def test_an_input_is_never_overwritten(run, write_plant):
     for path in (plant, plant / "groups.xlsx"):
         result = run("assess", path, "--xlsx", plant / ".." / "plant" / "groups.xlsx")
         assert result.exit_code == 2
-        assert "plant's own files" in result.stderr
+        assert "one of the input files" in result.stderr
     assert (plant / "groups.xlsx").read_bytes() == before
 
 

@@ -1,4 +1,4 @@
-"""Write rows in each form that exports have. Workbooks are written by libraries that the readers do not use."""
+"""Write rows in each form that exports have. Workbooks come from libraries that the readers do not use."""
 
 import csv
 import html
@@ -134,10 +134,11 @@ def excel_xml(sheets):
         + "</Table></Worksheet>"
         for name, rows in sheets.items()
     )
-    return f'<?xml version="1.0"?><Workbook xmlns="{space}" xmlns:ss="{space}">{"".join(pages)}</Workbook>'.encode()
+    book = f'<Workbook xmlns="{space}" xmlns:ss="{space}">{"".join(pages)}</Workbook>'
+    return f'<?xml version="1.0"?>{book}'.encode()
 
 
-# By a typical ending. Text forms take rows of text; workbooks take sheets, whose cells may be numbers and dates.
+# By a typical ending. Text forms take rows of text; workbooks take sheets, also of numbers and dates.
 TEXT_FORMS = {
     "plain.csv": delimited,
     "excel.csv": lambda rows: delimited(rows, encoding="utf-8-sig", line_end="\r\n"),

@@ -1,4 +1,4 @@
-"""Whatever a file holds, reading it ends in a result or in an `InputError`. FUZZ_ROUNDS sets how long to try."""
+"""Whatever a file holds, reading it ends in a result or an `InputError`. FUZZ_ROUNDS sets the effort."""
 
 import io
 import os

@@ -48,7 +48,8 @@ def test_rows_are_numbered_as_the_user_sees_them(read):
 
 
 def test_a_filled_total_and_a_closing_note_are_listed(read):
-    text = "group,design_rate,Test interval (months)\nA,1e-6,12\nB,1e-6,12\nTotal,2e-6,24\n\nChecked by Reviewer A\n"
+    text = "group,design_rate,Test interval (months)\nA,1e-6,12\nB,1e-6,12\n"
+    text += "Total,2e-6,24\n\nChecked by Reviewer A\n"
     result = read("groups", text)
     assert result.frame["group"].to_list() == ["A", "B"]
     assert [row.row for finding in result.findings for row in finding.rows] == [4, 6]
@@ -117,7 +118,8 @@ def test_the_manual_lists_every_column_and_limit():
 
 
 def test_false_friends_are_not_read(read):
-    text = "WONUM,SITEID,LOCATION,FAILDATE,FAILURECODE,Failure Class,Failure impact\n1,N,A,2023-03-15,VALVES,VALVES,S\n"
+    text = "WONUM,SITEID,LOCATION,FAILDATE,FAILURECODE,Failure Class,Failure impact\n"
+    text += "1,N,A,2023-03-15,VALVES,VALVES,S\n"
     result = read("failures", text)
     assert result.frame.columns == ["file", "row", "tag", "date", "id", "site"]
     assert not result.findings

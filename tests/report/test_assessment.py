@@ -2,13 +2,12 @@ import dataclasses
 import hashlib
 from datetime import date
 
-import jinja2
 import pytest
 from lxml import html
 
 from silwatch.plant.decisions import Adoption, Decisions, Ruling, fingerprint
 from silwatch.report.assessment import Budget, assessment_report
-from silwatch.report.html import environment
+from silwatch.workflows.plan import plan
 from tests.report.assessed import AWKWARD, HAUGE, MARKUP, assessed, demo_assessment
 
 NO_CHARTS = Budget(group_charts=0, function_charts=0)
@@ -79,7 +78,7 @@ def test_every_link_leads_to_a_section_and_nothing_is_fetched(demo):
 
 def test_sources_and_disagreeing_policies_are_shown(demo):
     (valves,) = [words(card) for card in demo.iter("article") if card.findtext(".//h3") == "Blowdown valves"]
-    for expected in ("manufacturer", "handbook", "fleet", "expert", "Value to design with", "still prior"):
+    for expected in ("Manufacturer", "Handbook", "Fleet", "Expert", "Design value", "Still prior"):
         assert expected in valves
     (disputed,) = demo.xpath("//h3[contains(., 'policies disagree')]/following::table[1]")
     assert "Pressure transmitters 12 18 12 18" in words(disputed)
@@ -127,9 +126,9 @@ def test_decisions_are_listed_with_name_and_reason(write_plant):
     ]
 
 
-def test_a_plan_gets_a_section(write_plant, monkeypatch):
-    shared = environment()
-    loader = jinja2.ChoiceLoader([jinja2.DictLoader({"plan.html": "{{ plan }}"}), shared.loader])
-    monkeypatch.setattr(shared, "loader", loader)
-    document = page(assessed(write_plant(groups=HAUGE)), plan="The plan", budget=NO_CHARTS)
-    assert section(document, "plan") == "The plan"
+def test_a_plan_gets_a_section():
+    assessment = demo_assessment()
+    assert not page(assessment, budget=NO_CHARTS).xpath("//section[@id='plan']")
+    planned = section(page(assessment, plan=plan(assessment), budget=NO_CHARTS), "plan")
+    assert "Shutdown valves 12 6 6" in planned
+    assert "SIF-003" in planned

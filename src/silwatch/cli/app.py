@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import importlib
-import importlib.util
 import io
 import sys
 from typing import Annotated
@@ -45,8 +44,6 @@ def _root(
 
 for _panel, _names in COMMANDS.items():
     for _name in _names:
-        if importlib.util.find_spec(f"silwatch.cli.{_name}") is None:
-            continue
         _module = importlib.import_module(f"silwatch.cli.{_name}")
         if hasattr(_module, "app"):
             app.add_typer(_module.app, name=_name, rich_help_panel=_panel)

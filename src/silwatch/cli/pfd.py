@@ -27,8 +27,8 @@ Sweeps = Annotated[
     typer.Option(
         "--sweep",
         metavar="NAME=VALUES",
-        help="Vary rate, shape, beta, interval, partial-interval, partial-coverage or proof-coverage over a list "
-        "(shape=1,2,3) or a range (interval=6mo:36mo:6mo). At most twice.",
+        help="Vary rate, shape, beta, interval, partial-interval, partial-coverage or proof-coverage over a "
+        "list (shape=1,2,3) or a range (interval=6mo:36mo:6mo). At most twice.",
     ),
 ]
 Draws = Annotated[

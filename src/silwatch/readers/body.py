@@ -208,7 +208,7 @@ def _refuse_misshapen_rows(sheet: Sheet, cells: pl.DataFrame, heading: Line) -> 
         return
     overflows = cells.select(pl.any_horizontal(pl.col(beyond).is_not_null())).to_series()
     # An empty last cell is harmless unless a value may have been pushed into the last column.
-    is_shifted = (counts > max(expected, counts.min())) & cells[str(width - 1)].is_not_null()
+    is_shifted = (counts > expected) & (counts > counts.min()) & cells[str(width - 1)].is_not_null()
     if len(rows := cells[ROW].filter(overflows | is_shifted)):
         cause = "This row has more cells than the heading, so its values may be in the wrong columns."
         remedy = (

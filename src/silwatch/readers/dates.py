@@ -61,7 +61,7 @@ Readings = dict[DateOrder, date | None]
 
 @dataclass
 class DateColumn:
-    """The distinct cells of a column: those that have one reading, those that depend on the order, the rest."""
+    """The distinct cells of a column: those with one reading, those that depend on the order, the rest."""
 
     plain: dict[str, date | None] = field(default_factory=dict)
     ordered: dict[str, Readings] = field(default_factory=dict)
@@ -153,7 +153,7 @@ def _read(cell: str, *, from_1904: bool, dots_vary: bool) -> date | Readings | N
 def read_dates(
     cells: Iterable[str], *, from_1904: bool = False, stated: DateOrder | None = None
 ) -> DateColumn:
-    """Sort a column's distinct cells. Dotted dates are day first, unless they cannot be and `stated` differs."""
+    """Sort distinct cells. Dotted dates are day first, unless they cannot be and `stated` differs."""
     cells = list(cells)
     read = functools.partial(_read, from_1904=from_1904)
     column = _sorted(cells, functools.partial(read, dots_vary=stated == "ymd"))

@@ -275,7 +275,7 @@ class Discovery:
         return chosen
 
     def _parts_of(self, parts: Sequence[Part], table: str, *, is_certain: bool) -> list[Part]:
-        """The sheets that hold `table`. If one must and none does, the likeliest, so that its faults are told."""
+        """The sheets that hold `table`. If one must and none does, the likeliest, to tell its faults."""
         if is_certain and len(parts) == 1:
             return list(parts)
         own = [part for part in parts if self._table_of(part.name or "") == table]

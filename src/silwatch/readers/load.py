@@ -63,7 +63,7 @@ def load_plant(path: str | Path, *, settings_file: str | Path | None = None) -> 
 
 
 def read_plant(path: str | Path, *, settings_file: str | Path | None = None) -> PlantReading:
-    """Read a plant's files. Only a missing plant and faulty settings raise; other faults are in the result."""
+    """Read a plant's files. A missing plant and faulty settings raise; other faults are in the result."""
     path = Path(path)
     if not path.exists():
         remedy = "Name a folder of tables, a workbook or a groups table."
@@ -71,7 +71,9 @@ def read_plant(path: str | Path, *, settings_file: str | Path | None = None) -> 
     configuration, settings_files = configuration_of(path, settings_file)
     found = discovery.Discovery(path, configuration)
     frames: defaultdict[str, list[pl.DataFrame]] = defaultdict(list)
-    readings, findings, problems, is_whole = [], [], [], True
+    findings: list[Finding] = []
+    problems: list[Problem] = []
+    readings, is_whole = [], True
     for table, part in found.tables():
         try:
             read = read_table(part.whole(), table, configuration)

@@ -101,8 +101,8 @@ def near_misses(advice: Advice, label: str) -> list[Finding]:
         Finding(
             "warning",
             "column_not_placed",
-            f"'{guess}' in {label} may be the {column.name} column, but is not read as that. If it is, rename "
-            f"it or map it in {SETTINGS_FILE}; if not, list it there under ignore.",
+            f"'{guess}' in {label} may be the {column.name} column, but is not read as that. If it is, "
+            f"rename it or map it in {SETTINGS_FILE}; if not, list it there under ignore.",
             settings=f"[columns.{advice.table}]\n{toml_line(column.name, guess)}",
         )
         for column in advice.absent

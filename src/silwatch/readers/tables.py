@@ -182,8 +182,8 @@ class _Reader:
     def _note_placeholders(self, field: Field) -> None:
         if rows := self.values.placeholder_rows(field):
             message = (
-                f"'{field.heading}' in {self.sheet.label} has n/a in place of a value. It is read as an empty "
-                "cell, so the column's default applies."
+                f"'{field.heading}' in {self.sheet.label} has n/a in place of a value. It is read as an "
+                "empty cell, so the column's default applies."
             )
             self.findings.append(
                 Finding("info", "value_not_given", message, rows=tuple(rows[:MOST_ROWS_OF_A_FINDING]))

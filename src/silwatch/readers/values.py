@@ -20,6 +20,7 @@ from silwatch.plant.findings import Finding, SourceRow
 from silwatch.plant.schema import Kind
 from silwatch.readers import dates, quantities
 from silwatch.readers.body import MOST_PROBLEMS
+from silwatch.readers.dates import DateColumn
 from silwatch.readers.options import DateOrder, Format, format_remedy
 from silwatch.readers.sheet import ERROR_VALUE, PLACEHOLDERS, ROW, STORED, UNCALCULATED, Sheet, shown
 from silwatch.units import HOURS_PER_DAY, DecimalMark
@@ -113,7 +114,7 @@ class Values:
     def _ask_order(self, *orders: DateOrder) -> str:
         return format_remedy(self._sheet.label, "date_order", *(orders or ("dmy", "mdy")))
 
-    def _order(self, field: Field, cells: pl.Series, column: dates.DateColumn) -> DateOrder | None:
+    def _order(self, field: Field, cells: pl.Series, column: DateColumn) -> DateOrder | None:
         told = column.telling()
         if len(told) > 1:
             day_first, month_first = (
@@ -137,7 +138,7 @@ class Values:
             return None
         return order
 
-    def _dated_columns(self) -> list[dates.DateColumn]:
+    def _dated_columns(self) -> list[DateColumn]:
         """Every column of the sheet, used or not, that holds dates whose order is open."""
         columns = []
         for cells in self._cells.drop(ROW):
@@ -146,7 +147,7 @@ class Values:
                 columns.append(dates.read_dates(_days(cells.filter(is_dated))[1]))
         return columns
 
-    def _warn_of_swapped_days(self, field: Field, column: dates.DateColumn) -> None:
+    def _warn_of_swapped_days(self, field: Field, column: DateColumn) -> None:
         """Excel turns a foreign 03/02/2026 into the wrong day, and leaves 13/02/2026 as text."""
         days = [day for day in column.plain.values() if isinstance(day, date)]
         could_swap = any(1 < day.day != day.month for day in days) and all(day.day <= 12 for day in days)

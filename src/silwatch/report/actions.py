@@ -80,7 +80,7 @@ def _on_group(group: GroupResult) -> Iterator[Action]:
     )
     advice = f"{verdicts.advice(group)}."
     if interval.restoring_months is not None:
-        advice += f" It takes {months(interval.restoring_months)} to restore the design's PFD."
+        advice += f" Only {months(interval.restoring_months)} months restores the design's PFD."
     if group.status == "red":
         kind = "Shorten" if change == "shorten" else "Fails often"
         yield Action("red", kind, f"{count}: find the cause. {advice}", group.group)

@@ -13,7 +13,7 @@ GUIDE_FILE, GUIDE_SHEET = "README.txt", "Guide"
 
 _PURPOSES = {
     "groups": "One row for each group of similar equipment in similar duty. Always needed.",
-    "equipment": "One row for each tag. Any further column (size or medium for example) is a factor to study.",
+    "equipment": "One row for each tag. Any further column (such as size or medium) is a factor to study.",
     "failures": "One row for each notification. An export from SAP or Maximo can take its place.",
     "tests": "Optional. One row for each test of a tag. With it the hours end at each tag's last proof test.",
     "functions": "Optional. One row for each tag of a safety function. With it the PFDs are assessed.",

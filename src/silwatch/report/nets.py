@@ -184,7 +184,7 @@ def net_graphviz(net: Net) -> str:
 
 
 def _drawn(transition: Transition, node: str, places: Mapping[str, str]) -> Iterator[str]:
-    keys = _delay(transition.delay) | {"priority": transition.priority or None}
+    keys: dict[str, Any] = _delay(transition.delay) | {"priority": transition.priority or None}
     kind = keys.pop("delay")
     timing = ", ".join(
         [kind, *(f"{key} {_short(value)}" for key, value in keys.items() if value is not None)]

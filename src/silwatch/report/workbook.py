@@ -39,6 +39,8 @@ def _sheets(assessment: Assessment) -> Iterator[Sheet]:
         "Subsystems", _FUNCTION, _SUBSYSTEMS, ((f.function, f.subsystems) for f in assessment.functions)
     )
     yield _nested("History", _GROUP, _HISTORY, ((g.group, g.history) for g in assessment.groups))
+    sourced = ((g.group, g.prior.sources) for g in assessment.groups if g.prior)
+    yield _nested("Sources", _GROUP, _SOURCES, sourced)
     yield _frame("Notifications", _NOTIFICATIONS, assessment.notifications)
     register = assessment.plant.equipment.select("tag_id", "tag", "file", "row")
     yield _frame("Tags", _TAGS, assessment.exposure.join(register, on="tag_id", maintain_order="left"))
@@ -203,6 +205,16 @@ _HISTORY: Layout = {
     Column("Rate so far (/h)", "scientific"): "rate",
     Column("5 % (/h)", "scientific"): "lower",
     Column("95 % (/h)", "scientific"): "upper",
+}
+_SOURCES: Layout = {
+    Column("Kind", width=14): "kind",
+    Column("Name", width=32): "name",
+    Column("From", width=20): "basis",
+    Column("Weight", "percent"): "weight",
+    Column("Mean (/h)", "scientific"): "rate",
+    Column("5 % (/h)", "scientific"): "lower",
+    Column("95 % (/h)", "scientific"): "upper",
+    Column("Read in", width=26): "origin",
 }
 _NOTIFICATIONS = {
     Column("Id", width=13): "id",

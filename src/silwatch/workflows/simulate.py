@@ -129,7 +129,7 @@ def simulate_model(
         for interval, average in zip(run.intervals, averages, strict=True)
     )
     return SimulationStudy(
-        **vars(run) | {"intervals": intervals},
+        **vars(dataclasses.replace(run, intervals=intervals)),
         title=net.title,
         horizon_hours=net.horizon_hours,
         exact_pfd_avg=exact.pfd_avg if exact else None,

@@ -72,7 +72,8 @@ class Fitted:
         """Half the interval of location + spread · z."""
         (location, both), (_, spread) = self.covariance.tolist()
         slope = self.spread * z
-        return REACH * np.sqrt(np.maximum(location + 2 * both * slope + spread * slope**2, 0))
+        variance: Floats = np.maximum(location + 2 * both * slope + spread * slope**2, 0)
+        return REACH * np.sqrt(variance)
 
 
 def fit_family(family: Family, data: Lifetimes) -> Fitted | None:

@@ -53,7 +53,7 @@ def kaplan_meier(
     time, entry, counts, failures = _columns(time, failed, entry, counts)
     times = np.unique(time[failures > 0])
     at_risk, events = _tally(times, time, entry, counts, failures)
-    survival = np.cumprod(1 - events / at_risk)
+    survival = np.cumprod(1 - events / at_risk, dtype=np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):
         reach = REACH * np.sqrt(np.cumsum(events / (at_risk * (at_risk - events)))) / -np.log(survival)
         lower, upper = (np.where(survival > 0, survival ** np.exp(side * reach), np.nan) for side in (1, -1))
@@ -113,9 +113,8 @@ def _tally(
 ) -> tuple[Floats, Floats]:
     """How many are at risk at each of `times`, and how many fail."""
     first, beyond = times.searchsorted(entry, side="right"), times.searchsorted(time, side="right")
-    return covering(first, beyond, counts, len(times)), np.bincount(beyond, failures, len(times) + 1)[
-        1:
-    ] + 0.0
+    events = np.bincount(beyond, failures, len(times) + 1)[1:].astype(np.float64)
+    return covering(first, beyond, counts, len(times)), events
 
 
 def covering(first: NDArray[np.intp], beyond: NDArray[np.intp], amounts: Floats, size: int) -> Floats:

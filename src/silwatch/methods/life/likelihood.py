@@ -37,7 +37,8 @@ class Likelihood:
         ages = np.concatenate([data.lower[~exact], data.entry])
         signed = np.concatenate([data.counts[~exact], -data.counts])
         distinct, codes = np.unique(ages[ages > 0], return_inverse=True)
-        self._survived = self._place(distinct), np.bincount(codes, signed[ages > 0], len(distinct))
+        weights = np.bincount(codes, signed[ages > 0], len(distinct)).astype(np.float64)
+        self._survived = self._place(distinct), weights
         self._exact = self._place(data.upper[exact]), data.counts[exact]
         self._from_new = data.lower[hidden] == 0
         starts = np.where(self._from_new, data.upper[hidden], data.lower[hidden])

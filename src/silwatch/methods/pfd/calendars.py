@@ -108,7 +108,8 @@ class Calendar:
             return np.ones_like(offsets)
         age, _ = self.ages(starts, inside=middles)
         exists = middles > self.renewals[0]
-        return self.shape * (age[:, None] + offsets) ** (self.shape - 1) * exists[:, None]
+        slopes: Floats = self.shape * (age[:, None] + offsets) ** (self.shape - 1) * exists[:, None]
+        return slopes
 
 
 def timing_of(c: Component) -> Timing:

@@ -58,17 +58,18 @@ def common_hazard(channels: Sequence[Channel], required: int, grid: Grid, scales
     else:
         recent, stretches = _ageing_integrals(channels, grid, bounds, scales)
         hazard = (stretches * fraction).sum(axis=1)[:, None] + recent
-    return np.maximum(hazard, 0.0).reshape(grid.offsets.size, -1)
+    clipped: Floats = np.maximum(hazard, 0.0)
+    return clipped.reshape(grid.offsets.size, -1)
 
 
 def _held(channel: Channel, cleared: list[list[Floats]], bounds: Floats, scales: Scales) -> Floats:
     """The fraction of each stretch's failures that the channel still holds: [piece, stretch, draw]."""
     begins = bounds[:, :-1]
-    fractions = []
+    fractions: list[Floats] = []
     for item, lasts in zip(channel, cleared, strict=True):
         pairs = zip(item.calendar.shares, lasts, strict=True)
         parts = [share.fraction * (begins >= last[:, None]) for share, last in pairs]
-        fractions.append(sum(parts[1:], parts[0])[..., None])
+        fractions.append(np.sum(parts, axis=0)[..., None])
     if len(channel) == 1:
         return fractions[0]
     hazards = [

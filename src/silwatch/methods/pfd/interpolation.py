@@ -109,4 +109,4 @@ def _evaluate(coefficients: Floats, points: list[Floats]) -> Floats:
 def _basis(degree: int) -> tuple[Floats, Floats]:
     """Chebyshev points on (−1, 1), and the matrix from the values there to the coefficients."""
     points = chebyshev.chebpts1(degree + 1)
-    return points, np.linalg.inv(chebyshev.chebvander(points, degree))
+    return points, np.linalg.inv(chebyshev.chebvander(points, degree)).astype(np.float64)

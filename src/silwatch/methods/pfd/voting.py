@@ -107,6 +107,7 @@ def _at_least(failures: int, channels: Sequence[Floats]) -> Floats:
     tails = [channels[0]]  # tails[k] is P(more than k are down)
     for down in channels[1:]:
         grown = [fewer * down for fewer in tails[-1:] if len(tails) < failures]
-        steps = zip([1.0, *tails], tails, strict=False)
+        before: list[float | Floats] = [1.0, *tails]
+        steps = zip(before, tails, strict=False)
         tails = [tail + (fewer - tail) * down for fewer, tail in steps] + grown
     return tails[-1]

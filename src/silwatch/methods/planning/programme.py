@@ -39,13 +39,13 @@ def cheapest(costs: Costs, rows: Iterable[Row], *, gap: float = 0.0) -> Choice |
         for number, row in enumerate(one_each + limits)
         for pair, weight in row.weights.items()
     ]
-    weights, *places = zip(*entries, strict=True)
+    weights, rows, places = map(np.array, zip(*entries, strict=True))
     result = optimize.milp(
         np.array([costs[group][step] for group, step in pairs]),
         integrality=np.ones(len(pairs), dtype=int),
         bounds=optimize.Bounds(0, 1),
         constraints=optimize.LinearConstraint(
-            sparse.csc_array((weights, places), shape=(len(one_each) + len(limits), len(pairs))),
+            sparse.csc_array((weights, (rows, places)), shape=(len(one_each) + len(limits), len(pairs))),
             [1.0] * len(one_each) + [-np.inf] * len(limits),
             [row.limit for row in one_each + limits],
         ),

@@ -35,7 +35,7 @@ def against_target(function: FunctionResult) -> Spec:
     high = min(1.0, 10.0 ** math.ceil(math.log10(max(*shown, spread.p95) * 1.2)))
     low = min(low, high / 100)
     x = power_axis(low, high, "Average PFD", grid=False)
-    y = {"field": "case", "type": "nominal", "title": None, "scale": {"domain": list(points)}}
+    y: Spec = {"field": "case", "type": "nominal", "title": None, "scale": {"domain": list(points)}}
     y["axis"] = {"ticks": False, "domain": False, "labelPadding": 6, "labelColor": INK}
     colour = RED if function.meets_target is False else BLUE
     layers = [

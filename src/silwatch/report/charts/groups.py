@@ -39,7 +39,11 @@ def prior_and_posterior(group: GroupResult) -> Spec:
         for name, gamma in curves.items()
         for rate, density in zip(*density_per_decade(gamma, low, high), strict=True)
     ]
-    styles = {"Prior": (MUTED, [5, 3]), "Posterior": (BLUE, [1, 0]), "Records alone": (INK, [1.5, 2])}
+    styles: dict[str, tuple[str, list[float]]] = {
+        "Prior": (MUTED, [5, 3]),
+        "Posterior": (BLUE, [1, 0]),
+        "Records alone": (INK, [1.5, 2]),
+    }
     x = {"field": "rate", **power_axis(low, high, "DU failures per hour")}
     design = {"data": {"values": [{"rate": group.design_rate}]}}
     layers = [
@@ -128,7 +132,7 @@ def rate_history(group: GroupResult) -> Spec:
     ]
     x, y = {"field": "year", **_year_axis(years)}, power_axis(low, high, "DU failures per hour")
     lines = keyed_lines({"Estimate": (BLUE, [1, 0]), "Design": (INK, [4, 2])})
-    layers = [
+    layers: list[Spec] = [
         {
             "mark": {"type": "rule", "color": _BAND, "strokeWidth": 7},
             "encoding": {"x": x, "y": {"field": "lower", **y}, "y2": {"field": "upper"}},

@@ -38,7 +38,7 @@ def power_axis(low: float, high: float, title: str | None, *, grid: bool = True)
     }
 
 
-def keyed_lines(styles: Mapping[str, tuple[str, list[float]]]) -> Spec:
+def keyed_lines(styles: Mapping[str, tuple[str, Sequence[float]]]) -> Spec:
     """Colour and dashes by the field `line`, in one legend."""
     legend = {"title": None, "symbolType": "stroke", "symbolStrokeWidth": 1.8, "symbolSize": 260}
     colours, dashes = zip(*styles.values(), strict=True)

@@ -91,7 +91,8 @@ def _finding(finding: Finding) -> Iterator[RenderableType]:
 def settings_text(check: Check) -> str:
     """All suggested lines as one valid document: each section and each key once, the top level first."""
     sections: dict[str, dict[str, str]] = {"": {}}
-    for block in (item.settings for item in (*check.tables, *check.findings) if item.settings):
+    offered = [one.settings for one in check.tables] + [one.settings for one in check.findings]
+    for block in filter(None, offered):
         section = ""
         for line in block.split("\n"):
             if line.startswith("["):

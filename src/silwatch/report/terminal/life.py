@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from rich.console import RenderableType
+from rich.text import Text
 
 from silwatch.plant.findings import Finding
 from silwatch.report import life_words as words
@@ -30,7 +31,7 @@ def show_study(study: LifeStudy, *, written: Sequence[Path] = ()) -> None:
 
 def show_overview(overview: AgeingOverview) -> None:
     """Print a line on ageing for each group."""
-    rows = (
+    rows: Iterable[list[str | Text]] = (
         [
             one.group,
             text(words.VERDICTS[one.verdict], "red" if one.verdict == "ages" else ""),

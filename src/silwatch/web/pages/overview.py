@@ -48,4 +48,5 @@ def findings(visit: Visiting) -> Response:
     shown = listing(frame, visit.parameters, search=frame.columns[1:], choices=("severity",))
     some = tuple(visit.assessment.findings[row["position"]] for row in shown.rows)
     assessment = dataclasses.replace(visit.assessment, findings=some)
-    return visit.page("findings.html", **visit.kept(_sections) | {"assessment": assessment, "list": shown})
+    context: dict[str, Any] = {**visit.kept(_sections), "assessment": assessment, "list": shown}
+    return visit.page("findings.html", **context)

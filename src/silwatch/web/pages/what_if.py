@@ -36,9 +36,9 @@ class _Row:
 @router.get("/what-if")
 def page(visit: Visiting, function: str | None = None, group: str | None = None) -> Response:
     assessment, plant = visit.assessment, visit.assessment.plant
-    if function in plant.functions:
+    if function is not None and function in plant.functions:
         groups = plant.functions[function].groups
-    elif function is None and group in plant.groups:
+    elif function is None and group is not None and group in plant.groups:
         groups = (group,)
     else:
         raise HTTPException(404, f"The plant has no function or group '{function or group or ''}'.")

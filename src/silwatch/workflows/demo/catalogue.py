@@ -48,7 +48,7 @@ KINDS = (
                   "medium": {"Gas": 1.0, "Oil": 1.5, "Produced water": 5.0}}),
     # Better than design, with a prior from four kinds of source: may be extended.
     Kind(group="Blowdown valves", code="BDV", family="valve", tags=50, design_rate=2.9e-6, months=12,
-         dangerous_modes=("FTO", "DOP"), test_hours=8, failure_fraction_limit=0.03, failures=4),
+         dangerous_modes=("FTO", "DOP"), test_hours=8, failure_fraction_limit=0.03, failures=5),
     Kind(group="HIPPS valves", code="HZV", family="valve", tags=12, design_rate=1.2e-6, months=6,
          dangerous_modes=("FTC", "DOP", "LCP"), test_hours=12, failure_fraction_limit=0.02, failures=1,
          partial_months=1, partial_coverage=0.6, proof_coverage=0.95, overhaul_years=5),

@@ -95,7 +95,7 @@ def revealing_tests(
     partial_months = (kind.partial_coverage or 0) * (kind.partial_months or 0)
     proof_months = (1 - (kind.partial_coverage or 0)) * kind.months
     hazard = proneness[item] * (partial_months + proof_months * tests["proof"].to_numpy())
-    order = np.lexsort((rng.random(item.size), proneness[item]))
+    order: NDArray[np.intp] = np.lexsort((rng.random(item.size), proneness[item]))
     if kind.weibull_shape and kind.overhaul_years:
         days = (tests["date"].to_numpy() - tags["in_service"].to_numpy()[item]).astype(float)
         age = days % (365 * kind.overhaul_years)
@@ -103,4 +103,4 @@ def revealing_tests(
         order = np.argsort(age, kind="stable")
     cumulative = np.cumsum(hazard[order])
     marks = (np.arange(count) + rng.random()) / max(count, 1) * cumulative[-1]
-    return order[np.unique(np.searchsorted(cumulative, marks))]
+    return np.take(order, np.unique(np.searchsorted(cumulative, marks)))

@@ -217,7 +217,8 @@ class FunctionModels:
         return running.running_parts(system, case.ages)
 
     def _make_average(self, case: _Case) -> Average:
-        parts, pfd, own = self._parts(case), 0.0, {}
+        parts, pfd = self._parts(case), 0.0
+        own: dict[int, float] = {}
         for system, places in parts:
             average, subsystems = subsystem_averages(system)
             pfd += average * (1 - pfd)

@@ -85,7 +85,7 @@ class TestRecords:
         return dict.fromkeys(c.source for c in system.components if c.source not in self.first_proof_test)
 
     def _hours(self, days: NDArray[np.int32]) -> Floats:
-        return (days - self._today) * HOURS_PER_DAY
+        return np.multiply(days - self._today, HOURS_PER_DAY, dtype=np.float64)
 
     def _follow(self, system: System, tags: Indices) -> tuple[Indices, Floats, Operated] | None:
         """The rows of `tags` that have a past to follow, when it starts, and their PFD."""

@@ -42,7 +42,8 @@ def assess_functions(
     designs: dict[Layout, Average] = {}
     known: dict[Hashable, _Figures] = {}
     operated = models.as_operated()
-    results, found = [], []
+    results = []
+    found: list[Finding] = []
     for name, function in models.plant.functions.items():
         if (layout := models.layouts[name]) not in designs:
             designs[layout] = models.design(name)

@@ -109,9 +109,9 @@ def study_lifetimes(sample: Sample) -> LifeStudy:
         fits=fits,
         best=min(fits, key=lambda fit: fit.aic).distribution if fits else None,
         trend=trend,
-        shape_advice=sample.group and advise_shape(sample.group, data.failures, weibull, trend),
+        shape_advice=advise_shape(sample.group, data.failures, weibull, trend) if sample.group else None,
         curve=curve,
-        by=sample.by and sample.by.name,
+        by=sample.by.name if sample.by else None,
         levels=levels,
         level_test=level_test,
         findings=findings,
@@ -128,7 +128,7 @@ def shape_advice(group: Group, data: Lifetimes) -> ShapeAdvice:
 
 
 def _trend(data: Lifetimes, constant: Fitted | None) -> Trend | None:
-    return constant and laplace_trend(data, rate=constant.estimates["rate"][0])
+    return laplace_trend(data, rate=constant.estimates["rate"][0]) if constant else None
 
 
 def _ends_early(curve: SurvivalCurve, data: Lifetimes) -> bool:
@@ -144,7 +144,7 @@ def _fit(fitted: Fitted, curve: SurvivalCurve | None, data: Lifetimes) -> Fit:
         parameters={name: estimate[0] for name, estimate in fitted.estimates.items()},
         log_likelihood=fitted.log_likelihood,
         aic=fitted.aic,
-        anderson_darling=curve and anderson_darling(fitted, curve, float(data.counts.sum())),
+        anderson_darling=anderson_darling(fitted, curve, float(data.counts.sum())) if curve else None,
         b10_life=lives["b10_life"][0],
         median_life=lives["median_life"][0],
         intervals={name: estimate[1:] for name, estimate in {**fitted.estimates, **lives}.items()},
@@ -188,7 +188,7 @@ def _findings(
         yield Finding("warning", "no_failures", "Nothing has failed, so no distribution can be fitted.")
         return
     if failures < ENOUGH_FAILURES:
-        message = f"With fewer than {ENOUGH_FAILURES} failures the fits are rough, and a shape tends to be too high."
+        message = f"With fewer than {ENOUGH_FAILURES} failures the fits are rough, and shapes run high."
         yield Finding("warning", "few_failures", message)
     if missing := [family.name for family in FAMILIES if family.name not in fitted]:
         message = (

@@ -98,8 +98,9 @@ def _coming_misses(plan: Plan) -> Iterator[Finding]:
     for function in plan.functions:
         if function.first_miss is not None:
             message = (
-                f"{function.function}: its PFD grows between overhauls. Under this plan it misses the target in "
-                f"the proof-test interval from {function.first_miss}. Plan again or overhaul before then."
+                f"{function.function}: its PFD grows between overhauls. Under this plan it misses the "
+                f"target in the proof-test interval from {function.first_miss}. "
+                "Plan again or overhaul before then."
             )
             yield Finding("warning", "coming_miss", message, function=function.function)
 

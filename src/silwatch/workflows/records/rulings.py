@@ -24,7 +24,7 @@ def apply_rulings(rows: pl.DataFrame, rulings: Sequence[Ruling]) -> tuple[pl.Dat
         for key, ruling in latest.items()
         if key in known and ruling.fingerprint == fingerprint(known[key])
     }
-    ruled = []
+    ruled: list[tuple[str, str | None, str | None, int | None, bool]] = []
     for key in latest.keys() & known.keys():
         ruling = holding.get(key)
         if known[key]["file_class"] == "excluded":  # cancellation and exclusion outrank a class

@@ -50,7 +50,7 @@ fit <- function(d, family) {
   if (family == "weibull") {
     profile <- function(shape) {
       optimize(function(x) max(log_likelihood(d, family, x, 1 / shape), -1e9, na.rm = TRUE),
-               result$location + c(-1.5, 3) / shape, maximum = TRUE, tol = 1e-10)$objective - result$loglik + qchisq(0.95, 1) / 2
+               result$location + c(-3, 4) / shape, maximum = TRUE, tol = 1e-10)$objective - result$loglik + qchisq(0.95, 1) / 2
     }
     ends <- exp(c(-3, 3) * result$se[2]) / result$spread
     result$shape_interval <- sapply(ends, function(end) uniroot(profile, sort(c(end, 1 / result$spread)), tol = 1e-10)$root)
