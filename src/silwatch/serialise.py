@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import datetime
 import functools
+import json
 import math
 from collections.abc import Mapping
 from pathlib import PurePath
@@ -38,6 +39,21 @@ def to_plain(value: Any) -> Any:
     if hasattr(value, "tolist"):  # NumPy, without importing it
         return to_plain(value.tolist())
     raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+def to_json(value: Any, *, indent: int | None = None) -> str:
+    """The JSON of `to_plain(value)`, in ASCII so that no console can garble it."""
+    try:
+        return json.dumps(value, default=_one_level, allow_nan=False, check_circular=False, indent=indent)
+    except (ValueError, TypeError):  # a number that is not finite, or a key that is not text
+        return json.dumps(to_plain(value), allow_nan=False, indent=indent)
+
+
+def _one_level(value: Any) -> Any:
+    """Leaves what lies within a dataclass to the encoder, which is several times as fast as `to_plain`."""
+    kind: type = type(value)
+    names = _public_fields(kind)
+    return to_plain(value) if names is None else {name: getattr(value, name) for name in names}
 
 
 @functools.cache

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import functools
-import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
@@ -16,7 +15,7 @@ import typer
 
 from silwatch.errors import InputError, Problem, refuse
 from silwatch.report.console import console, printable
-from silwatch.serialise import to_plain
+from silwatch.serialise import to_json
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -48,9 +47,8 @@ EstimatorOption = Annotated[
 
 
 def print_json(result: object) -> None:
-    """Print a result as one JSON document, in ASCII so that no console can garble it."""
-    plain = to_plain(result)
-    sys.stdout.write(json.dumps(plain, indent=2 if sys.stdout.isatty() else None, allow_nan=False) + "\n")
+    """Print a result as one JSON document."""
+    sys.stdout.write(to_json(result, indent=2 if sys.stdout.isatty() else None) + "\n")
 
 
 def reports_errors(command: Callable[P, None]) -> Callable[P, None]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import polars as pl
@@ -43,13 +44,18 @@ def build_plant(
     groups = read_groups(full["groups"], codes, used_modes, notes)
     equipment = read_equipment(full["equipment"], groups, settings.tag_prefix, notes)
     register = Register(equipment, settings.tag_prefix)
-    notes.findings += register.similar_tags()
     only_du = "failures" in tables and not {"class", "mode"} & set(tables["failures"].columns)
-    failures = read_failures(full["failures"], groups, register, codes, notes, only_du=only_du)
-    tests = read_tests(full["tests"], register, codes, notes)
-    functions = read_functions(full["functions"], groups, register, notes)
-    demands = read_demands(full["demands"], functions, codes, notes)
-    sources = _read_sources(full["sources"], groups, notes)
+    with ThreadPoolExecutor(1) as beside:  # the longest table by far, and work for Polars alone
+        on_tests = notes.branch()
+        reading = beside.submit(read_tests, full["tests"], register, codes, on_tests)
+        notes.findings += register.similar_tags()
+        failures = read_failures(full["failures"], groups, register, codes, notes, only_du=only_du)
+        functions = read_functions(full["functions"], groups, register, notes)
+        demands = read_demands(full["demands"], functions, codes, notes)
+        sources = _read_sources(full["sources"], groups, notes)
+    tests = reading.result()
+    notes.problems += on_tests.problems
+    notes.findings += on_tests.findings
     if notes.problems:
         raise InputError(*sorted(notes.problems, key=lambda p: (p.file or "", p.row is None, p.row or 0)))
     return Plant(

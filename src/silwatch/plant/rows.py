@@ -25,6 +25,12 @@ class Notes:
         self.findings = list(findings)
         self._unread = {(problem.file, problem.row) for problem in self.problems}
 
+    def branch(self) -> Notes:
+        """Empty notes for work in another thread, which know what the readers have refused."""
+        notes = Notes()
+        notes._unread = self._unread
+        return notes
+
     def was_unread(self, row: Row) -> bool:
         """Whether a reader has refused a cell of this row, or its whole file."""
         return (row["file"], row["row"]) in self._unread or (row["file"], None) in self._unread

@@ -6,6 +6,7 @@ import contextlib
 import hashlib
 from collections import defaultdict
 from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,7 +22,10 @@ from silwatch.readers import discovery, headings
 from silwatch.readers.containers import open_parts, read_bytes
 from silwatch.readers.options import SETTINGS_FILE
 from silwatch.readers.settings import Configuration, parse_settings
-from silwatch.readers.tables import TableReading, read_table
+from silwatch.readers.sheet import Part
+from silwatch.readers.tables import ReadTable, TableReading, read_table
+
+_FILES_AT_ONCE = 2
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -74,9 +78,9 @@ def read_plant(path: str | Path, *, settings_file: str | Path | None = None) -> 
     findings: list[Finding] = []
     problems: list[Problem] = []
     readings, is_whole = [], True
-    for table, part in found.tables():
+    for table, outcome in _read_all(found, configuration):
         try:
-            read = read_table(part.whole(), table, configuration)
+            read = outcome.result()
         except InputError as error:
             problems += error.problems
             is_whole = False
@@ -99,6 +103,21 @@ def read_plant(path: str | Path, *, settings_file: str | Path | None = None) -> 
         findings=(*found.findings, *findings),
         problems=(*found.problems, *problems),
     )
+
+
+def _read_all(found: discovery.Discovery, configuration: Configuration) -> list[tuple[str, Future[ReadTable]]]:
+    """Read every table. Text files are read side by side; sheets share their workbook, so they take turns."""
+
+    def read(table: str, part: Part) -> ReadTable:
+        return read_table(part.whole(), table, configuration)
+
+    outcomes = []
+    with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
+        for table, part in found.tables():
+            outcomes.append((table, pool.submit(read, table, part)))
+            if part.name is not None:
+                wait([outcomes[-1][1]])
+    return outcomes
 
 
 def _joined(frames: list[pl.DataFrame]) -> pl.DataFrame:

@@ -106,6 +106,7 @@ _NO_UNIT = ("required", "optional", "du", "design", "unit", "units", "text", "")
 _LONGEST_HEADING = 120
 
 
+@functools.lru_cache(maxsize=10_000)
 def key(text: str) -> str:
     """Text without what differs between spellings of one heading: case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold().translate(_SPELLED_OUT))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -36,21 +36,28 @@ class _Figures(NamedTuple):
 
 
 def assess_functions(
-    models: FunctionModels, recommended: Mapping[str, float]
+    models: FunctionModels,
+    recommended: Mapping[str, float],
+    as_operated: Callable[[], Mapping[str, AsOperated]] | None = None,
 ) -> tuple[tuple[FunctionResult, ...], list[Finding]]:
-    """The verdicts, in the order of the table. `recommended` holds proof-test hours by group."""
+    """The verdicts, in the order of the table. `recommended` holds proof-test hours by group.
+
+    `as_operated` fetches the result of `models.as_operated`, where that has been begun elsewhere.
+    """
     designs: dict[Layout, Average] = {}
     known: dict[Hashable, _Figures] = {}
-    operated = models.as_operated()
-    results = []
-    found: list[Finding] = []
+    judged = []
     for name, function in models.plant.functions.items():
         if (layout := models.layouts[name]) not in designs:
             designs[layout] = models.design(name)
         if (signature := models.signature(name)) not in known:
             known[signature] = _figures(models, function, designs[layout], recommended)
-        figures = known[signature]
-        results.append(_result(models, function, figures, operated.get(name)))
+        judged.append((function, known[signature]))
+    operated = (as_operated or models.as_operated)()
+    results = []
+    found: list[Finding] = []
+    for function, figures in judged:
+        results.append(_result(models, function, figures, operated.get(function.name)))
         found += findings.on_verdict(results[-1], function, figures.coming_miss, models.as_of)
     return tuple(results), [*found, *findings.on_inputs(models)]
 
