@@ -105,7 +105,9 @@ def read_plant(path: str | Path, *, settings_file: str | Path | None = None) -> 
     )
 
 
-def _read_all(found: discovery.Discovery, configuration: Configuration) -> list[tuple[str, Future[ReadTable]]]:
+def _read_all(
+    found: discovery.Discovery, configuration: Configuration
+) -> list[tuple[str, Future[ReadTable]]]:
     """Read every table. Text files are read side by side; sheets share their workbook, so they take turns."""
 
     def read(table: str, part: Part) -> ReadTable:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
 
@@ -55,15 +54,11 @@ def assess(
     models = FunctionModels(
         plant, bases, exposure=records.exposure, as_of=as_of, start=start, seed=settings.seed
     )
-    with ThreadPoolExecutor(1) as beside:  # work on long arrays, which leaves the interpreter free
-        operated = beside.submit(models.as_operated)
-        indicating = beside.submit(plant_indicators, plant, records, current, as_of=as_of, start=start)
-        patterns = beside.submit(pattern_findings, plant, records, as_of=as_of, start=start)
-        groups = _protect_functions(plant, models, groups)
-        functions, on_functions = assess_functions(models, _recommended_hours(groups), operated.result)
-    indicators, on_indicators = indicating.result()
-    findings = [*on_functions, *plant.findings, *patterns.result(), *records.findings]
-    findings += [*on_groups, *on_indicators]
+    groups = _protect_functions(plant, models, groups)
+    functions, on_functions = assess_functions(models, _recommended_hours(groups))
+    indicators, on_indicators = plant_indicators(plant, records, current, as_of=as_of, start=start)
+    patterns = pattern_findings(plant, records, as_of=as_of, start=start)
+    findings = [*on_functions, *plant.findings, *patterns, *records.findings, *on_groups, *on_indicators]
     return Assessment(
         version=__version__,
         name=plant.name,

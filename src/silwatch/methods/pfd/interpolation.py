@@ -91,9 +91,7 @@ def _fit(
 
 
 def _evaluate(coefficients: Floats, points: list[Floats]) -> Floats:
-    first, *others = (
-        chebyshev.chebvander(x, size - 1).T for x, size in zip(points, coefficients.shape, strict=True)
-    )
+    first, *others = map(_polynomials, points, coefficients.shape)
     matrix, averages = coefficients.reshape(len(first), -1).T, np.empty(first.shape[1])
     step = max(_PRODUCT // coefficients.size, 64)
     for start in range(0, len(averages), step):
@@ -103,6 +101,16 @@ def _evaluate(coefficients: Floats, points: list[Floats]) -> Floats:
             values = np.einsum("ijn,in->jn", values.reshape(len(terms), -1, values.shape[1]), terms[:, block])
         averages[block] = values[0]
     return averages
+
+
+def _polynomials(points: Floats, count: int) -> Floats:
+    """A row for each of the first Chebyshev polynomials. In place, it takes half the time of `chebvander`."""
+    rows, twice = np.empty((count, len(points))), points + points
+    rows[0], rows[1] = 1.0, points
+    for degree in range(2, count):
+        row = np.multiply(twice, rows[degree - 1], out=rows[degree])
+        row -= rows[degree - 2]
+    return rows
 
 
 @functools.cache

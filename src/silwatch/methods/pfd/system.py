@@ -26,6 +26,7 @@ probability 1 − exp(−(1 − βD)·d), and all are with 1 − exp(−βD · g
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from collections.abc import Iterable, Iterator
@@ -92,9 +93,9 @@ class System:
     subsystems: tuple[Subsystem, ...]
     horizon_hours: float | None = None
 
-    @property
-    def components(self) -> list[Component]:
-        return [c for subsystem in self.subsystems for channel in subsystem.channels for c in channel]
+    @functools.cached_property
+    def components(self) -> tuple[Component, ...]:
+        return tuple(c for subsystem in self.subsystems for channel in subsystem.channels for c in channel)
 
 
 def parse_voting(text: str) -> tuple[int, int]:
@@ -137,6 +138,11 @@ def span_hours(system: System) -> float:
         else:
             periods.add(component.interval_hours)
             periods.add(component.partial_interval_hours or component.interval_hours)
+    return _kept_cycle_hours(frozenset(periods))
+
+
+@functools.lru_cache(maxsize=1024)
+def _kept_cycle_hours(periods: frozenset[float]) -> float:
     return common_cycle_hours(periods)
 
 
@@ -196,14 +202,19 @@ def _system_problems(system: System) -> Iterator[Problem]:
         yield from _fraction_problems({"Beta": subsystem.beta, "Beta D": subsystem.beta_d})
         if not all(subsystem.channels):
             yield Problem("A channel has no component.", "Give each channel at least one.")
-    for component in dict.fromkeys(system.components):
-        yield from _range_problems(component) or _schedule_problems(component)
+    for component in system.components:
+        yield from _component_problems(component)
         if component.drifts and component.overhaul_hours is None and system.horizon_hours is None:
             reason = "ageing (a shape other than 1)" if component.shape != 1 else "imperfect proof tests"
             yield Problem(
                 f"With {reason} the PFD changes from one proof test to the next; one cycle would hide it.",
                 "Give an overhaul interval or a horizon.",
             )
+
+
+@functools.lru_cache(maxsize=4096)
+def _component_problems(component: Component) -> tuple[Problem, ...]:
+    return tuple(_range_problems(component) or _schedule_problems(component))
 
 
 def _voting_problems(required: int, channels: int) -> Iterator[Problem]:

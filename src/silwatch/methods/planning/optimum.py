@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from scipy.cluster.hierarchy import DisjointSet
 
 from silwatch.methods.planning.requirements import Choice, Costs, Requirement
-from silwatch.methods.planning.search import Demands, Found, failing, search, shortest
+from silwatch.methods.planning.search import Demands, Found, exclusion_limit, failing, search, shortest
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,13 @@ def optimise(
     *,
     confidences: Sequence[float],
     caps: Mapping[str, float],
+    thorough: bool = True,
 ) -> Optimum:
     """The cheapest choice that meets every requirement at the highest of `confidences`.
 
     A requirement that cannot reach it is held to the highest of the others that it can reach, if any, and
     its groups may not go beyond their `caps`. So giving up on a requirement never frees its groups.
+    Unless `thorough`, little time is spent on proving a large plant's choice the cheapest.
     """
     levels = sorted(set(confidences), reverse=True)
     choice: dict[str, float] = {}
@@ -43,7 +45,9 @@ def optimise(
     left: dict[str, Mapping[float, float]] = {}
     bound = 0.0
     for groups, own in _independent_parts(costs, requirements):
-        found, demands, capped = _optimise_part({group: costs[group] for group in groups}, own, levels, caps)
+        part = {group: costs[group] for group in groups}
+        limit = exclusion_limit(part, thorough=thorough)
+        found, demands, capped = _optimise_part(part, own, levels, caps, limit)
         choice.update(found.choice)
         held.update(demands)
         left.update(capped)
@@ -75,7 +79,11 @@ def _independent_parts(
 
 
 def _optimise_part(
-    costs: Costs, requirements: Sequence[Requirement], levels: Sequence[float], caps: Mapping[str, float]
+    costs: Costs,
+    requirements: Sequence[Requirement],
+    levels: Sequence[float],
+    caps: Mapping[str, float],
+    most_exclusions: int,
 ) -> tuple[Found, Demands, Costs]:
     reached = {each: _highest_level(each, costs, levels) for each in requirements}
     while True:
@@ -84,7 +92,7 @@ def _optimise_part(
         capped = {
             group: _up_to(steps, caps[group]) if group in short else steps for group, steps in costs.items()
         }
-        if found := search(capped, demands):
+        if found := search(capped, demands, most_exclusions=most_exclusions):
             return found, demands, capped
         # Each is within reach alone, but not all at once. The worst at the shortest intervals gives way.
         trial = shortest(capped)

@@ -17,7 +17,8 @@ from silwatch.methods.planning.requirements import Choice, Costs, Requirement, e
 # Limits are counts, not seconds, so that the same plant gets the same plan on every machine.
 _SMALL_CHOICES, _SMALL_EXCLUSIONS = 50_000, 1000
 # HiGHS slows down sharply from about this many exclusions on.
-_EXCLUSIONS, _EXCLUSIONS_PER_GROUP = 100, 7
+_EXCLUSIONS, _EXCLUSIONS_PER_GROUP = 250, 2
+_FEWEST_AT_ONCE = 20
 _LINEAR_ROUNDS = 12
 # Linear models count in whole parts of a load, which keeps HiGHS clear of its tolerances.
 _PARTS = 5000
@@ -36,11 +37,12 @@ class Found:
 
 def search(costs: Costs, demands: Demands, *, most_exclusions: int | None = None) -> Found | None:
     """The cheapest choice that meets the demands, or None if none was found."""
-    limit = _limit(costs) if most_exclusions is None else most_exclusions
+    limit = exclusion_limit(costs) if most_exclusions is None else most_exclusions
     rows: list[Row] = []
     binding: dict[Requirement, float] = {}
     while (choice := cheapest(costs, rows)) is not None:
-        if not (failed := failing(choice, demands)):
+        # Those that have failed before most likely do again, and the others can wait their turn.
+        if not (failed := failing(choice, binding) or _worst(failing(choice, demands), choice, costs)):
             return Found(choice, cost_of(choice, costs))
         binding.update(failed)
         rows += _exclusions(choice, costs, failed)
@@ -60,14 +62,22 @@ def failing(choice: Choice, demands: Demands) -> Demands:
     return {each: level for each, level in demands.items() if each.fails(choice, level)}
 
 
-def _limit(costs: Costs) -> int:
+def exclusion_limit(costs: Costs, *, thorough: bool = True) -> int:
+    """How long the search for a proof goes on. A small problem always gets the time that it needs."""
     if math.prod(map(len, costs.values())) <= _SMALL_CHOICES:
         return _SMALL_EXCLUSIONS
-    return max(_EXCLUSIONS, _EXCLUSIONS_PER_GROUP * len(costs))
+    return _EXCLUSIONS + _EXCLUSIONS_PER_GROUP * len(costs) if thorough else _EXCLUSIONS // 4
+
+
+def _worst(failed: Demands, choice: Choice, costs: Costs) -> Demands:
+    """About one for each group: what rules these out rules out most of the milder failures too."""
+    ranked = sorted(failed, key=lambda each: -each.floor(each.steps(choice)))
+    return {each: failed[each] for each in ranked[: max(len(costs), _FEWEST_AT_ONCE)]}
 
 
 def _exclusions(choice: Choice, costs: Costs, failed: Demands) -> list[Row]:
-    return [excluding(exclusion(each, choice, level, costs)) for each, level in failed.items()]
+    worst = _worst(failed, choice, costs)
+    return [excluding(exclusion(each, choice, level, costs)) for each, level in worst.items()]
 
 
 def _approach(choice: Choice, costs: Costs, demands: Demands, binding: Demands) -> Choice | None:
@@ -76,7 +86,7 @@ def _approach(choice: Choice, costs: Costs, demands: Demands, binding: Demands) 
     rows: list[Row] = []
     for _ in range(_LINEAR_ROUNDS):
         models = [_linearised(each, level, choice, costs) for each, level in binding.items()]
-        proposal = cheapest(costs, rows + models, gap=1e-3)
+        proposal = cheapest(costs, rows + models, gap=3e-3)
         if proposal is None or proposal in accepted:
             break
         choice = proposal

@@ -103,10 +103,10 @@ def _errors(shares: Floats) -> Floats:
 def _driver(pfd: Floats, rates: Mapping[str, Floats]) -> str | None:
     """The group whose rate correlates most with the PFD."""
     centred = pfd - pfd.mean()
-    strengths = {
-        group: float((centred * rate).sum()) / (float(rate.std()) or math.inf)
-        for group, rate in rates.items()
-    }
+    strengths = {}
+    for group, rate in rates.items():
+        spread = rate - rate.mean()
+        strengths[group] = float(centred @ spread) / (math.sqrt(spread @ spread) or math.inf)
     strongest = max(strengths, key=strengths.__getitem__)
     return strongest if strengths[strongest] > 0 else None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -76,6 +77,7 @@ class Layout:
         )
 
 
+@functools.lru_cache(maxsize=4096)
 def component(group: Group, *, rate: float, interval_hours: float, keep_partial: bool = False) -> Component:
     """A tag of the group. An overhaul is a proof test, and a proof test a partial one: the shorter wins."""
     interval_hours = min(interval_hours, group.overhaul_hours or interval_hours)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -36,28 +36,21 @@ class _Figures(NamedTuple):
 
 
 def assess_functions(
-    models: FunctionModels,
-    recommended: Mapping[str, float],
-    as_operated: Callable[[], Mapping[str, AsOperated]] | None = None,
+    models: FunctionModels, recommended: Mapping[str, float]
 ) -> tuple[tuple[FunctionResult, ...], list[Finding]]:
-    """The verdicts, in the order of the table. `recommended` holds proof-test hours by group.
-
-    `as_operated` fetches the result of `models.as_operated`, where that has been begun elsewhere.
-    """
+    """The verdicts, in the order of the table. `recommended` holds proof-test hours by group."""
     designs: dict[Layout, Average] = {}
     known: dict[Hashable, _Figures] = {}
-    judged = []
+    operated = models.as_operated()
+    results = []
+    found: list[Finding] = []
     for name, function in models.plant.functions.items():
         if (layout := models.layouts[name]) not in designs:
             designs[layout] = models.design(name)
         if (signature := models.signature(name)) not in known:
             known[signature] = _figures(models, function, designs[layout], recommended)
-        judged.append((function, known[signature]))
-    operated = (as_operated or models.as_operated)()
-    results = []
-    found: list[Finding] = []
-    for function, figures in judged:
-        results.append(_result(models, function, figures, operated.get(function.name)))
+        figures = known[signature]
+        results.append(_result(models, function, figures, operated.get(name)))
         found += findings.on_verdict(results[-1], function, figures.coming_miss, models.as_of)
     return tuple(results), [*found, *findings.on_inputs(models)]
 

@@ -41,7 +41,7 @@ class Planner:
         levels = [confidence, *(level for level in CURVE if level < confidence), 0.0]
         loads = {each.requirement: each for each in self.loads}
         while True:
-            found = optimise(self._costs, list(loads), confidences=levels, caps=self._caps)
+            found = optimise(self._costs, list(loads), confidences=levels, caps=self._caps, thorough=confirm)
             if not confirm or all(loads[each].confirms(found.choice, at) for each, at in found.held.items()):
                 return found
 
