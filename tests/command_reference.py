@@ -1,6 +1,7 @@
 """Writes docs/commands.md from the commands' own help: `make docs`."""
 
 import inspect
+import typing
 from pathlib import Path
 
 import typer
@@ -23,6 +24,11 @@ Durations (`D`) carry a unit: `12mo`, `8760h`, `1y`. Rates (`R`) are per hour un
 """
 
 
+def _choices(parameter):
+    annotation = parameter.type_descriptor.annotation
+    return typing.get_args(annotation) if typing.get_origin(annotation) is typing.Literal else ()
+
+
 def _section(path, command):
     words, _, example = inspect.cleandoc(command.help or "").partition("Example")
     lines = [f"## {' '.join(path)}", "", words.strip(), ""]
@@ -33,11 +39,12 @@ def _section(path, command):
     for parameter in command.params:
         if parameter.name == "as_json" or getattr(parameter, "hidden", False):
             continue
-        choices = "|".join(getattr(parameter.type, "choices", ()))
+        choices = "|".join(_choices(parameter))
         value = "" if getattr(parameter, "is_flag", False) else parameter.metavar or choices or "VALUE"
-        name = f"{parameter.opts[0]} {value}".strip() if parameter.param_type_name == "option" else value
+        flags = ", ".join([parameter.opts[0], *parameter.secondary_opts])
+        name = f"{flags} {value}".strip() if parameter.param_type_name == "option" else value
         meaning = (parameter.help or "") + (" Required." if parameter.required else "")
-        if parameter.default not in (None, False, ()) and "Default" not in meaning:
+        if parameter.default not in (None, False, True, ()) and "Default" not in meaning:
             meaning += f" Default: {parameter.default}."
         cells = (cell.replace("|", "\\|") for cell in (f"`{name}`", meaning.strip()))
         rows.append(f"| {' | '.join(cells)} |")

@@ -6,7 +6,7 @@ from lxml import html
 from silwatch.readers.load import load_plant
 from silwatch.report.factors import factors_report
 from silwatch.workflows.demo import write_demo
-from silwatch.workflows.factors.plant_study import study_plant
+from silwatch.workflows.factors.plant_study import plant_factors
 from silwatch.workflows.factors.ranking import rank_groups
 from silwatch.workflows.factors.request import FactorRequest
 
@@ -17,7 +17,7 @@ def demo(tmp_path_factory):
 
 
 def page_of(plant, group, **request):
-    return html.fromstring(factors_report(study_plant(plant, [group], FactorRequest(**request))))
+    return html.fromstring(factors_report(plant_factors(plant, [group], FactorRequest(**request))))
 
 
 def drawn(page, section):

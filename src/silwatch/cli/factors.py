@@ -121,7 +121,7 @@ def factors(
 
     result: FactorStudy | Ranking
     if source.is_dir() or (outcome == Outcome() and sheet is None and is_plant(source)):
-        from silwatch.workflows.factors.plant_study import study_plant
+        from silwatch.workflows.factors.plant_study import plant_factors
         from silwatch.workflows.factors.ranking import rank_groups
 
         given = {f"--{name}": value for name, value in vars(outcome).items() if name != "time_unit_hours"}
@@ -130,17 +130,17 @@ def factors(
             plant = load_plant(source, settings_file=settings)
             check_outputs(outputs, [*plant_files(source), *filter(None, [settings])])
             if group or request != FactorRequest() or residuals or len(plant.groups) == 1:
-                result = study_plant(plant, group or (), request, as_of=last_day, start=first_day)
+                result = plant_factors(plant, group or (), request, as_of=last_day, start=first_day)
             else:
                 result = rank_groups(plant, as_of=last_day, start=first_day)
     else:
-        from silwatch.workflows.factors.study import study_table
+        from silwatch.workflows.factors.study import table_factors
 
         given = {"--group": group, "--settings": settings, "--as-of": as_of, "--from": start}
         _refuse(given, "This is for a plant, and the file is read as a flat table.")
         check_outputs(outputs, [source])
         with working("Studying the table"):
-            result = study_table(source, outcome, request, sheet=sheet)
+            result = table_factors(source, outcome, request, sheet=sheet)
     _write(result, residuals, report)
     if as_json:
         print_json(result)

@@ -71,11 +71,9 @@ def life(
 
     Example: silwatch life valves.csv --time hours --event failed --by size --plot life.png
     """
-    from silwatch.readers.flat import read_flat_table
     from silwatch.readers.load import is_plant, load_plant, plant_files
     from silwatch.workflows.life.plant import AgeingOverview, ageing_overview, group_lifetimes
-    from silwatch.workflows.life.study import study_lifetimes
-    from silwatch.workflows.life.table import Roles, table_sample
+    from silwatch.workflows.life.table import Roles, table_lifetimes
 
     roles = Roles(
         time=time, event=event, lower=lower, upper=upper, entry=entry, count=count, trials=trials, item=item
@@ -104,9 +102,7 @@ def life(
             for_plant = {"group": group, "as-of": as_of, "from": start, "settings": settings}
             _refuse(for_plant, "This is for a plant, and the file is read as a flat table.")
             check_outputs(outputs, [source])
-            result = study_lifetimes(
-                table_sample(read_flat_table(source, sheet=sheet), roles, by=by, unit_hours=unit)
-            )
+            result = table_lifetimes(source, by=by, sheet=sheet, time_unit_hours=unit, **roles.given())
         if not isinstance(result, AgeingOverview):
             _write(result, plot, report)
     if as_json:

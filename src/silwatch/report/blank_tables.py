@@ -5,11 +5,15 @@ from __future__ import annotations
 import io
 import textwrap
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+from silwatch.errors import InputError, Problem
+from silwatch.files import write_atomically
 from silwatch.plant.schema import TABLES, Column, Kind
 
 GUIDE_FILE, GUIDE_SHEET = "README.txt", "Guide"
+_OTHER_ENDINGS = (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".txt", ".toml")
 
 _PURPOSES = {
     "groups": "One row for each group of similar equipment in similar duty. Always needed.",
@@ -146,3 +150,30 @@ def _guide(book: Any, styles: Mapping[bool, Any]) -> None:
             page.write_string(at, 0, column.name, styles[column.required])
             page.write_row(at, 1, ["required" if column.required else "", column.help, _FORMS[column.kind]])
         row += len(columns) + 2
+
+
+def write_blank_plant(path: str | Path) -> list[Path]:
+    """Write empty tables to a new folder or .xlsx file, as `silwatch init` does, and give the files."""
+    path = Path(path)
+    is_workbook = path.suffix.lower() == ".xlsx"
+    _refuse_occupied(path, is_workbook=is_workbook)
+    files = {path: blank_workbook()} if is_workbook else {path / n: data for n, data in blank_files().items()}
+    for file, content in files.items():
+        write_atomically(file, content)
+    return list(files)
+
+
+def _refuse_occupied(path: Path, *, is_workbook: bool) -> None:
+    """Empty tables beside a user's own would be read with them, so a folder must hold nothing."""
+    try:
+        if path.suffix.lower() in _OTHER_ENDINGS and not path.is_dir():
+            cause = "The tables are written as a folder or as an .xlsx workbook."
+        elif path.is_dir() and not is_workbook:
+            is_used = any(not entry.name.startswith(".") for entry in path.iterdir())
+            cause = "The folder is not empty, so it is left alone." if is_used else ""
+        else:
+            cause = "This exists already, so it is left alone." if path.exists() or path.is_symlink() else ""
+    except OSError as error:
+        cause = f"Nothing can be written here ({error.strerror})."
+    if cause:
+        raise InputError(Problem(cause, "Name a new folder or a new .xlsx file.", str(path)))

@@ -44,7 +44,11 @@ class Check:
 
 
 def check_plant(
-    path: Path, *, settings_file: Path | None = None, as_of: date | None = None, start: date | None = None
+    path: str | Path,
+    *,
+    settings_file: str | Path | None = None,
+    as_of: date | None = None,
+    start: date | None = None,
 ) -> Check:
     """Read the plant as `assess` would, and give what was read even if it has errors."""
     reading = read_plant(path, settings_file=settings_file)
@@ -57,7 +61,7 @@ def check_plant(
             plant,
             as_of=as_of or plant.settings.as_of or date.today(),
             start=start or plant.settings.start,
-            decisions=read_decisions(journal_path(path)),
+            decisions=read_decisions(journal_path(Path(path))),
         )
     except InputError as error:
         return dataclasses.replace(check, errors=error.problems)

@@ -62,6 +62,19 @@ class SimulationStudy(Simulation):
     notes: tuple[str, ...]
 
 
+def simulate(
+    model: System | str | Path,
+    *,
+    histories: int | None = None,
+    precision: float | None = None,
+    seed: int = 0,
+    sampling: str = "auto",
+) -> SimulationStudy:
+    """Simulate a system, or the net in a TOML file, as `silwatch simulate` does."""
+    made = file_model(model) if isinstance(model, str | Path) else system_model(model)
+    return simulate_model(made, histories=histories, precision=precision, seed=seed, sampling=sampling)
+
+
 def file_model(path: str | Path) -> Model:
     """The net in a net file."""
     return Model(net=read_net(Path(path)), file=str(path))

@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from silwatch.workflows.factors.request import FactorRequest, Outcome
-from silwatch.workflows.factors.study import study_table
+from silwatch.workflows.factors.study import table_factors
 
 
 @pytest.fixture
@@ -15,6 +15,6 @@ def study(tmp_path):
         with path.open("w", newline="", encoding="utf-8") as stream:
             csv.writer(stream).writerows([columns, *zip(*columns.values(), strict=True)])
         outcome = Outcome(**{name: name for name in columns if name in vars(Outcome())})
-        return study_table(path, outcome, FactorRequest(**request))
+        return table_factors(path, outcome, FactorRequest(**request))
 
     return run

@@ -9,7 +9,7 @@ from silwatch.readers.load import load_plant
 from silwatch.workflows.assess import assess
 from silwatch.workflows.demo import write_demo
 from silwatch.workflows.demo.catalogue import KINDS
-from silwatch.workflows.factors.plant_study import study_plant
+from silwatch.workflows.factors.plant_study import plant_factors
 from silwatch.workflows.factors.ranking import rank_groups
 from silwatch.workflows.factors.request import MODELS, FactorRequest
 
@@ -47,7 +47,7 @@ def found(study):
 
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.code)
 def test_planted_effects_are_found_and_noise_is_not(demo, kind):
-    verdicts = found(study_plant(demo, [kind.group]))
+    verdicts = found(plant_factors(demo, [kind.group]))
     assert verdicts.keys() == kind.effects.keys()
     for name, effects in kind.effects.items():
         verdict = verdicts[name]
@@ -57,13 +57,13 @@ def test_planted_effects_are_found_and_noise_is_not(demo, kind):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_runs_on_a_plant_and_sees_the_planted_effects(demo, model):
-    study = study_plant(demo, [VALVES.group], FactorRequest(model=model))
+    study = plant_factors(demo, [VALVES.group], FactorRequest(model=model))
     assert {verdict.factor for verdict in study.verdicts[:2]} == VALVES.effects.keys()
     assert found(study).keys() <= VALVES.effects.keys()
 
 
 def test_a_split_adds_up_to_the_assessed_group(demo):
-    split = study_plant(demo, [VALVES.group], FactorRequest(split="medium")).split
+    split = plant_factors(demo, [VALVES.group], FactorRequest(split="medium")).split
     (group,) = (group for group in assess(demo).groups if group.group == VALVES.group)
     assert split.parts[0].level == "Produced water"
     assert sum(part.du_failures for part in split.parts) == group.du_failures
@@ -94,17 +94,17 @@ def test_without_functions_shares_follow_rate_and_interval(write_plant):
     assert [group.pfd_share for group in ranking] == pytest.approx([0.676, 0.228, 0.096], abs=0.003)
     assert not any(group.worth_studying for group in ranking)
     with pytest.raises(InputError, match="no register"):
-        study_plant(plant, ["Valve"])
+        plant_factors(plant, ["Valve"])
 
 
 def test_several_groups_are_adjusted_for_the_group(demo):
-    study = study_plant(demo, [VALVES.group, "Deluge valves"], FactorRequest(factors=["size"]))
+    study = plant_factors(demo, [VALVES.group, "Deluge valves"], FactorRequest(factors=["size"]))
     assert study.terms[-1].term == f"group={VALVES.group}"
     assert study.split is None
 
 
 def test_cox_has_late_entry_and_the_first_failure_in_the_period(small):
-    sample = study_plant(
+    sample = plant_factors(
         small, request=FactorRequest(model="cox", factors=["size"]), **PERIOD
     ).workings.sample
     assert (sample.entry[:3] / 24).tolist() == [366, 0, 0]
@@ -112,7 +112,7 @@ def test_cox_has_late_entry_and_the_first_failure_in_the_period(small):
 
 
 def test_no_tag_or_failure_vanishes(small):
-    study = study_plant(small, request=FactorRequest(factors=["size"], split="size"), **PERIOD)
+    study = plant_factors(small, request=FactorRequest(factors=["size"], split="size"), **PERIOD)
     listed = {finding.code: [row.row for row in finding.rows] for finding in study.findings if finding.rows}
     assert listed == {"unclassified": [7], "factor_missing": [5], "no_exposure": [6]}
     parts = {part.level: (part.du_failures, part.hours / 17520) for part in study.split.parts}
@@ -124,7 +124,7 @@ def test_no_tag_or_failure_vanishes(small):
 
 
 def test_years_hold_every_hour_and_failure(small):
-    years = study_plant(small, **PERIOD).workings.sample.years()
+    years = plant_factors(small, **PERIOD).workings.sample.years()
     assert {year: (failures.sum(), hours.sum()) for year, (failures, hours) in years.items()} == {
         2021: (3, 4 * 8760),
         2022: (1, 4 * 8760),
@@ -133,4 +133,4 @@ def test_years_hold_every_hour_and_failure(small):
 
 def test_an_unknown_group_gets_a_suggestion(small):
     with pytest.raises(InputError, match="Did you mean 'Valves'"):
-        study_plant(small, ["valve"])
+        plant_factors(small, ["valve"])

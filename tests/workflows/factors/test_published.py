@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from silwatch.workflows.factors.request import FactorRequest, Outcome
-from silwatch.workflows.factors.study import study_table
+from silwatch.workflows.factors.study import table_factors
 from tests.methods.factors.r.oracle import PUBLISHED, agrees, summed
 
 REACTOR = Outcome(time="Time", event="Failures", time_unit_hours=43800)
@@ -14,7 +14,7 @@ R_NAMES = {"scaledsch": "scaled_schoenfeld"}
 
 @pytest.fixture
 def published(reference):
-    return lambda name, outcome, **request: study_table(
+    return lambda name, outcome, **request: table_factors(
         reference / "data" / f"{name}.csv", outcome, FactorRequest(**request)
     )
 

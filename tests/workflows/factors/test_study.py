@@ -8,7 +8,7 @@ import pytest
 from silwatch.errors import InputError
 from silwatch.report.residuals import residuals_csv
 from silwatch.workflows.factors.request import MODELS, FactorRequest, Outcome
-from silwatch.workflows.factors.study import study_table
+from silwatch.workflows.factors.study import table_factors
 from tests.methods.factors.r.oracle import MADE_UP, VALVES, agrees
 
 LIVES = {"time": VALVES["time"], "event": VALVES["failed"], "size": VALVES["size"]}
@@ -108,7 +108,7 @@ def test_headings_give_units_and_an_unused_column_stops_nothing(tmp_path):
     path = tmp_path / "valves.csv"
     rows = ["Age (days);Failures;Size (in);note;note", "10;2;1,5;a;b", "30;4;1,5;c;d", "20;6;3;e;f"]
     path.write_text("\n".join(rows), encoding="utf-8")
-    result = study_table(path, Outcome(time="age", event="failures"), FactorRequest(bins={"size": [2]}))
+    result = table_factors(path, Outcome(time="age", event="failures"), FactorRequest(bins={"size": [2]}))
     assert result.rate_unit == "hour"
     agrees([level.rate for level in result.levels], [6 / 960, 6 / 480])
 

@@ -29,7 +29,7 @@ from silwatch.workflows.sources import group_priors
 _MOST_PARTS = 30
 
 
-def study_plant(
+def plant_factors(
     plant: Plant,
     groups: Sequence[str] = (),
     request: FactorRequest | None = None,

@@ -42,7 +42,7 @@ from silwatch.workflows.factors.verdicts import in_order, summary
 _MOST_EMPTY = 0.1
 
 
-def study_table(
+def table_factors(
     path: str | Path, outcome: Outcome, request: FactorRequest | None = None, *, sheet: str | None = None
 ) -> FactorStudy:
     """Study the factors in a flat table."""

@@ -6,6 +6,7 @@ import contextlib
 import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,12 @@ from silwatch.methods.factors.levels import Indices, categorical
 from silwatch.methods.life.kaplan_meier import Floats
 from silwatch.methods.life.lifetimes import Mask, lifetimes
 from silwatch.plant.findings import Finding, SourceRow
-from silwatch.readers.flat import FlatTable
+from silwatch.readers.flat import FlatTable, read_flat_table
 from silwatch.units import parse_duration
 from silwatch.workflows.factors.sample import NOT_RECORDED
 from silwatch.workflows.life.columns import failed_flags
 from silwatch.workflows.life.sample import Sample
+from silwatch.workflows.life.study import LifeStudy, study_lifetimes
 
 _MOST_ROWS_NAMED = 10
 _AGES, _COUNTS = ("time", "lower", "upper", "entry"), ("count", "trials")
@@ -41,6 +43,19 @@ class Roles:
     def given(self) -> dict[str, str]:
         """The fields that name a column."""
         return {role: name for role, name in dataclasses.asdict(self).items() if name is not None}
+
+
+def table_lifetimes(
+    path: str | Path,
+    *,
+    by: str | None = None,
+    sheet: str | None = None,
+    time_unit_hours: float | None = None,
+    **columns: str | None,
+) -> LifeStudy:
+    """Study a flat table, as `silwatch life` does. `columns` are named by the fields of `Roles`."""
+    table = read_flat_table(Path(path), sheet=sheet)
+    return study_lifetimes(table_sample(table, Roles(**columns), by=by, unit_hours=time_unit_hours))
 
 
 def table_sample(
