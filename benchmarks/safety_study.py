@@ -168,9 +168,7 @@ def ratio(ours, theirs):
 
 def report(scenario, outcomes):
     print(f"\n{scenario}, {len(outcomes)} plants\n")
-    print(
-        "| Intervals by | Functions that miss | Test hours a year | Misses, to the rule's | Hours, to the rule's |"
-    )
+    print("| Intervals by | Functions that miss | Test hours a year | Misses / rule's | Hours / rule's |")
     print("|---|---|---|---|---|")
     rule, reaching = outcomes[:, list(WAYS).index(PUBLISHED)], []
     for way, own in zip(WAYS, outcomes.swapaxes(0, 1), strict=True):

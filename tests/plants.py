@@ -15,6 +15,16 @@ TABLES = {
     "failures": "id,tag,date,mode",
 }
 
+# 100 valves for 3,650 days with 12 failures: 1.37e-6 per hour. λτ/2 is 9.0e-3 at 18 months and 1.2e-2 at 24,
+# and the 70 % point of Gamma(12, T) is 1.13 times its mean. So a target of 1.1e-2 allows 18 months, not 24.
+PLANNED = {
+    "groups": "group,design_rate,test_interval,test_hours\nValves,1.5e-6,12mo,3",
+    "equipment": "tag,group,in_service\n" + "\n".join(f"V{n},Valves,2011-01-01" for n in range(100)),
+    "failures": "tag,date,class\n" + "\n".join(f"V{n},{2011 + n % 10}-0{1 + n % 7}-01,DU" for n in range(12)),
+    "functions": "function,subsystem,voting,tag,pfd_target\nTrip,Valve,1oo1,V0,1.1e-2",
+    "toml": "as_of = 2020-12-29",
+}
+
 
 class SmallPlant:
     """Two valves for 1,095 days. A table given as None is left out."""

@@ -34,6 +34,11 @@ def percent(value: float | None, decimals: int = 0) -> str:
     return f"{100 * value:.{decimals}f} %"
 
 
+def probability(value: float | None, decimals: int = 0) -> str:
+    """A probability from draws, which cannot show a certainty however they fall."""
+    return percent(None if value is None else min(max(value, 1e-9), 1 - 1e-9), decimals)
+
+
 def months(value: float | None) -> str:
     """A number of months without its unit, like 18 or 21.7."""
     return DASH if value is None or not math.isfinite(value) else f"{round(value, 1):g}"

@@ -31,6 +31,7 @@ def environment(*packages: str) -> Environment:
         scientific=formats.scientific,
         number=formats.number,
         percent=formats.percent,
+        probability=formats.probability,
         months=formats.months,
         dash=_or_dash,
         chart=chart,

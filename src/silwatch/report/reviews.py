@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from silwatch.report.formats import DASH, months, number, percent, scientific
+from silwatch.report.formats import DASH, months, number, probability, scientific
 from silwatch.report.verdicts import STATUS_WORDS, TARGET_WORDS
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ _FUNCTIONS: Columns = {
     "Verdict": lambda f: TARGET_WORDS[f["meets_target"]],
     ">Target": lambda f: scientific(f["pfd_target"]),
     ">Actual PFD": lambda f: scientific(f["pfd_actual"]),
-    ">Probability of meeting it": lambda f: percent(f["probability_meets_target"]),
+    ">Probability of meeting it": lambda f: probability(f["probability_meets_target"]),
 }
 
 

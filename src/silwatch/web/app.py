@@ -32,6 +32,8 @@ from silwatch.web.visit import NoResultError, checked_form, visit_of
 # Each has a `router`. The top bar is `links.NAVIGATION`.
 PAGES = (overview, queue, functions, groups, plan, tags, what_if, adopt, reviews, journal)
 
+_NO_PAGE = "The dashboard has no page at this address."
+
 # Not guessed, because the Windows registry often calls a script plain text.
 _MEDIA_TYPES = {"css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 
@@ -52,6 +54,10 @@ def create_app(monitor: Monitor, access: Access) -> FastAPI:
     for page in PAGES:
         app.include_router(page.router, include_in_schema=False)
     app.include_router(api.router)
+
+    @app.get("/openapi.json", include_in_schema=False)  # where tools look first
+    def description() -> Response:
+        return JSONResponse(app.openapi())
 
     @app.get("/revision", include_in_schema=False)
     def revision() -> Response:
@@ -75,7 +81,10 @@ def _explain(request: Request, error: Exception) -> Response:
     visit = visit_of(request)
     status, problems = 503, visit.snapshot.problems
     if isinstance(error, HTTPException):
-        status, problems = error.status_code, (Problem(error.detail),)
+        status, problems = (
+            error.status_code,
+            (Problem(_NO_PAGE if error.detail == "Not Found" else error.detail),),
+        )
     elif isinstance(error, InputError):
         status, problems = 422, error.problems
     elif isinstance(error, RequestValidationError):

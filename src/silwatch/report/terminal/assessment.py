@@ -11,7 +11,7 @@ from rich.text import Text
 from silwatch.report import verdicts
 from silwatch.report.actions import Action, actions
 from silwatch.report.console import console, table, text
-from silwatch.report.formats import months, number, percent, scientific
+from silwatch.report.formats import months, number, probability, scientific
 from silwatch.report.verdicts import counted
 
 if TYPE_CHECKING:
@@ -106,7 +106,7 @@ def _functions(functions: Sequence[FunctionResult]) -> Table:
             verdict[function.meets_target],
             scientific(function.pfd_actual),
             scientific(function.pfd_target),
-            percent(function.probability_meets_target),
+            probability(function.probability_meets_target),
         ]
         for function in functions
     ]

@@ -13,7 +13,7 @@ from silwatch.methods.pfd.design import FIELDS
 from silwatch.methods.pfd.solve import Longest
 from silwatch.methods.pfd.uncertainty import Uncertainty
 from silwatch.report.console import console, table, text
-from silwatch.report.formats import DASH, months, number, percent, scientific
+from silwatch.report.formats import DASH, months, number, percent, probability, scientific
 from silwatch.report.pfd_words import band_words, design_words, duration, heading, value_words
 from silwatch.units import HOURS_PER_MONTH
 from silwatch.workflows.pfd.longest import Solution
@@ -156,7 +156,7 @@ def _spread(spread: Uncertainty) -> Iterator[RenderableType]:
     )
     yield ""
     if spread.probability_meets_target is not None:
-        chance = percent(spread.probability_meets_target, 1)
+        chance = probability(spread.probability_meets_target, 1)
         margin = 100 * (error.probability_meets_target or 0)
         yield text(
             f"Probability of meeting the target: {chance} (sampling error {margin:.2f} points)", "bold"
@@ -244,7 +244,7 @@ def _sweep_list(study: PfdStudy, sweep: Sweep) -> Iterator[RenderableType]:
 
     def more(point: SweepPoint) -> dict[str, str]:
         if spread := point.uncertainty:
-            chance = {"On target": percent(spread.probability_meets_target)} if study.pfd_target else {}
+            chance = {"On target": probability(spread.probability_meets_target)} if study.pfd_target else {}
             return {"Mean": scientific(spread.mean), "95 %": scientific(spread.p95), **chance}
         if by_interval:
             return {f"No. {n}": scientific(one.pfd_avg) for n, one in enumerate(point.intervals, 1)}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from silwatch.report.console import console, table, text
-from silwatch.report.formats import months, number, percent, scientific
+from silwatch.report.formats import months, number, probability, scientific
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -84,7 +84,7 @@ def _functions(view: PlanView) -> Iterator[RenderableType]:
             row.function.function,
             text(row.verdict, _STYLES[row.tone]),
             *map(scientific, (row.function.pfd, row.function.pfd_mean, row.function.pfd_target)),
-            percent(row.function.probability_meets_target),
+            probability(row.function.probability_meets_target),
         ]
         for row in view.functions[:shown]
     ]

@@ -90,9 +90,7 @@ def _problems(assessment: Assessment, result: GroupResult, choice: Choice, day: 
         problems += _extension_problems(assessment, result, choice, day)
     if exceeds(months, advice.recommended_months) and not choice.beyond:
         cause = f"{group}: {months:g} months is longer than the recommended {advice.recommended_months:g}."
-        problems.append(
-            Problem(cause, "Confirm that you mean to go beyond the recommendation; that is recorded.")
-        )
+        problems.append(Problem(cause, "Confirm that you mean to go beyond the recommendation (--beyond)."))
     return problems
 
 
@@ -111,7 +109,7 @@ def _extension_problems(
     return [
         Problem(
             f"{result.group}: checklist question {number} is {state}: {question}",
-            "An extension needs a yes.",
+            "An extension needs a yes (on the command line: --checklist-yes).",
         )
         for number, question in enumerate(assessment.settings.checklist, 1)
         if not choice.answers.get(question)
