@@ -19,8 +19,13 @@ from silwatch.workflows.plan.planner import Planner
 
 START, REVIEW_DAYS, REVIEWS = date(2001, 1, 1), 3 * 365, 3
 BETA, SPREAD, FUNCTIONS = 0.1, 0.7, 20
-# The mean of the true rate over the design rate.
-SCENARIOS = {"Scattered around the design rate": 1.0, "Biased high": 2.0}
+# The mean of the true rate over the design rate, and the least factor from a design's PFD to its target.
+SCENARIOS = {
+    "Tight designs, rates scattered around them": (1.0, 1.0),
+    "Tight designs, rates biased high": (2.0, 1.0),
+    "Designs with a margin, rates scattered around them": (1.0, 2.0),
+    "Designs with a margin, rates biased high": (2.0, 2.0),
+}
 CONFIDENCES = (0.5, 0.7, 0.8, 0.9, 0.95)
 # Each kind: how many groups, and the ranges of design rate, tags and hours for one test.
 KINDS = {
@@ -127,7 +132,7 @@ WAYS = {
 }
 
 
-def one_plant(bias, seed):
+def one_plant(bias, margin, seed):
     """By way: the share of functions that truly miss, and the test hours a year, after each review."""
     rng = np.random.default_rng(seed)
     groups = made_up_groups(rng, bias)
@@ -136,8 +141,9 @@ def one_plant(bias, seed):
         for field in ("design_rate", "true_rate", "months")
     )
     functions = [made_up_function(rng, groups) for _ in range(FUNCTIONS)]
-    # Each function requires the highest SIL whose band its design reaches.
-    targets = [10.0 ** np.ceil(np.log10(pfd(each, design_rates, design_months))) for each in functions]
+    # Each function requires the highest SIL whose band its design reaches, with the margin.
+    designed = np.array([pfd(each, design_rates, design_months) for each in functions])
+    targets = np.minimum(10.0 ** np.ceil(np.log10(margin * designed)), 0.1)
     plant, assessments = loaded(rng, groups, functions, targets), {}
 
     def assessed(review, policy, months):
@@ -186,8 +192,8 @@ def main():
     plants = parser.parse_args().plants
     os.environ |= {"POLARS_MAX_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     with multiprocessing.get_context("spawn").Pool() as pool:
-        for number, (scenario, bias) in enumerate(SCENARIOS.items()):
-            jobs = [(bias, (number, seed)) for seed in range(plants)]
+        for number, (scenario, (bias, margin)) in enumerate(SCENARIOS.items()):
+            jobs = [(bias, margin, (number, seed)) for seed in range(plants)]
             report(scenario, np.array(pool.starmap(one_plant, jobs, chunksize=1)))
 
 

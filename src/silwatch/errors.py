@@ -55,4 +55,5 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def _shortened(value: str) -> str:
+    value = value.replace("\n", "\\n")  # a problem is one line
     return value if len(value) <= 80 else value[:77] + "..."

@@ -15,7 +15,8 @@ def test_the_plan_is_adopted_through_the_checklist(dashboard, plant):
     form = client.page(link)
     assert client.submit(form, "adoption").status_code == 422
     ticked = {
-        box.name: "yes" for box in form.xpath("//form[@id='adoption']//input[@type='radio' or @type='checkbox']")
+        box.name: "yes"
+        for box in form.xpath("//form[@id='adoption']//input[@type='radio' or @type='checkbox']")
     }
     assert client.submit(form, "adoption", **ticked).status_code == 200
     assert [(a.group, a.months) for a in read_decisions(plant / "silwatch.db").adoptions] == [("Valves", 18)]
