@@ -52,7 +52,8 @@ class Likelihood:
 
     def score(self, weights: Floats | float = 1.0) -> Floats:
         """The gradient, with a weight for each failure."""
-        return np.asarray(((self.matrix[self.sets.failures] - self.means).T * weights).sum(axis=1))
+        pairs = zip(self.matrix.T, self.means.T, strict=True)
+        return np.array([np.sum((column[self.sets.failures] - mean) * weights) for column, mean in pairs])
 
     def information(self, weights: Floats | float = 1.0) -> Floats:
         """Minus the second derivative, with a weight for each failure."""

@@ -138,9 +138,9 @@ def _lower_less_higher(ranks: Indices, start: Indices, stop: Indices, own: Indic
     for bit in reversed(range(highest.bit_length())):
         is_zero = (ranks >> bit) & 1 == 0
         zeros = np.append(0, np.cumsum(is_zero))
-        before, through, is_one = zeros[start], zeros[stop], (own >> bit) & 1 == 1
-        lower += is_one * (through - before)
-        start = np.where(is_one, zeros[-1] + start - before, before)
-        stop = np.where(is_one, zeros[-1] + stop - through, through)
-        ranks = np.append(ranks[is_zero], ranks[~is_zero])
+        before, through, one = zeros[start], zeros[stop], (own >> bit) & 1
+        lower += one * (through - before)
+        start = before + one * (zeros[-1] + start - 2 * before)  # np.where is slow on random bits
+        stop = through + one * (zeros[-1] + stop - 2 * through)
+        ranks = np.append(ranks.compress(is_zero), ranks.compress(~is_zero))
     return np.asarray(2 * lower + (stop - start) - size)

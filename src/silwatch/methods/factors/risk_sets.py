@@ -33,6 +33,7 @@ class RiskSets:
         if self.entry is not None:
             self.first = np.searchsorted(self.times, self.entry, side="right")
         self._late = bool(self.first.any())
+        self._has_ties = len(self.times) < len(rows)
 
     def at_risk(self, values: Floats) -> Floats:
         """For each of `times`, the sum of the items' `values` over those at risk."""
@@ -49,6 +50,8 @@ class RiskSets:
 
     def over_items(self, values: Floats) -> Floats:
         """For each failure, the sum of the items' `values` over Efron's risk set."""
+        if not self._has_ties:
+            return self.at_risk(values)
         tied = self.per_time(values[self.failures])
         return np.asarray(self.at_risk(values)[self.slot] - self.fraction * tied[self.slot])
 
@@ -56,12 +59,13 @@ class RiskSets:
         """For each item, the sum of the failures' `values` over the risk sets that it is in."""
         running = np.concatenate([[0.0], np.cumsum(self.per_time(values))])
         sums: Floats = running[self.last] - running[self.first]
-        sums[self.failures] -= self.per_time(self.fraction * values)[self.slot]
+        if self._has_ties:
+            sums[self.failures] -= self.per_time(self.fraction * values)[self.slot]
         return sums
 
     def per_time(self, values: Floats) -> Floats:
         """For each of `times`, the sum of the failures' `values`."""
-        return np.add.reduceat(values, self._starts)
+        return np.add.reduceat(values, self._starts) if self._has_ties else values
 
     def _beyond(self, positions: Indices, values: Floats) -> Floats:
         return np.cumsum(np.bincount(positions, values, len(self.times) + 1)[:0:-1], dtype=float)[::-1]
