@@ -79,7 +79,7 @@ def _refuse_missing_tables(tables: Mapping[str, pl.DataFrame], name: str, notes:
     """Stop here, as every row that refers to a missing table would be refused too."""
     needing = [table for table in ("failures", "tests", "functions") if tables[table].height]
     if tables["groups"].is_empty():
-        remedy = "Give a groups table with group, design_rate and test_interval; `silwatch init` writes one."
+        remedy = "Fill in a groups table with group, design_rate and test_interval (see `silwatch init`)."
         missing = Problem("The plant has no groups.", remedy, name)
     elif needing and tables["equipment"].is_empty():
         cause = f"The {needing[0]} table names tags, but the plant has no equipment."

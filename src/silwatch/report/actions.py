@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from silwatch.methods.policies import in_words
 from silwatch.report import verdicts
 from silwatch.report.formats import months, number, percent, scientific
 from silwatch.report.verdicts import counted
@@ -80,7 +81,7 @@ def _on_group(group: GroupResult) -> Iterator[Action]:
     )
     advice = f"{verdicts.advice(group)}."
     if interval.restoring_months is not None:
-        advice += f" Only {months(interval.restoring_months)} months restores the design's PFD."
+        advice += f" Only {in_words(interval.restoring_months)} restores the design's PFD."
     if group.status == "red":
         kind = "Shorten" if change == "shorten" else "Fails often"
         yield Action("red", kind, f"{count}: find the cause. {advice}", group.group)

@@ -14,6 +14,7 @@ import xlsxwriter
 
 EXCEL_ROWS, EXCEL_CELL_CHARACTERS = 1_048_576, 32_767
 _CUT = " [cut: Excel holds no more in a cell]"
+_LINE_POINTS, _MOST_LINES = 15, 12
 _FIRST_SAFE_DATE = date(1900, 3, 1)
 
 Kind = Literal[
@@ -23,7 +24,7 @@ Kind = Literal[
 # The usual width of each kind of column, and its format.
 _KINDS: dict[Kind, tuple[int, dict[str, Any]]] = {
     "text": (16, {"num_format": "@"}),
-    "prose": (60, {"text_wrap": True}),
+    "prose": (60, {"text_wrap": True, "align": "left", "indent": 1}),
     "verdict": (18, {"num_format": "@"}),
     "count": (12, {"num_format": "#,##0"}),
     "decimal": (11, {"num_format": "#,##0.00"}),
@@ -104,7 +105,13 @@ class _Writer:
             page.write_string(top, position, column.heading, self._headings[side])
         formats = [self._formats[column.kind] for column in sheet.columns]
         last = top
+        wrapped = [
+            (at, c.width or _KINDS["prose"][0]) for at, c in enumerate(sheet.columns) if c.kind == "prose"
+        ]
         for last, row in enumerate(rows, top + 1):
+            # Not every program fits a row to its wrapped text on opening.
+            if (lines := max((len(row[at] or "") // width for at, width in wrapped), default=0)) > 0:
+                page.set_row(last, _LINE_POINTS * min(lines + 1, _MOST_LINES))
             for position, (value, style) in enumerate(zip(row, formats, strict=True)):
                 if value is not None:
                     self._cell(page, last, position, value, style)

@@ -72,7 +72,7 @@ def test_all_bad_options_are_named_at_once():
 
 def test_without_numba_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
-    with pytest.raises(InputError, match=r'pip install "silwatch\[simulate\]"'):
+    with pytest.raises(InputError, match=r"silwatch\[simulate\], or run: pip install numba"):
         simulate_net(NET)
 
 

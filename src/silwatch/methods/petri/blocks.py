@@ -46,7 +46,7 @@ def require_numba() -> None:
         importlib.import_module("numba")
     except ImportError as error:
         cause = f"Simulation needs Numba, which cannot be loaded ({error})."
-        raise refuse(cause, 'Install it with: pip install "silwatch[simulate]"') from None
+        raise refuse(cause, "Install the extra silwatch[simulate], or run: pip install numba") from None
 
 
 def available_cores() -> int:
