@@ -13,12 +13,15 @@ from silwatch.report.verdicts import counted
 from silwatch.units import HOURS_PER_YEAR
 
 if TYPE_CHECKING:
+    from silwatch.plant.findings import Finding
     from silwatch.workflows.functions.results import FunctionResult
     from silwatch.workflows.results import Assessment, GroupResult
 
 _TONES = ("red", "amber", "green")
 # Findings that say again what an action here is made from.
 _RESTATED = frozenset({"function_misses_target", "high_demand"})
+# Warnings that make every rate look too good.
+_GAPS = frozenset({"records_begin_late", "records_end_early", "no_notifications", "no_failure_records"})
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ def actions(assessment: Assessment) -> list[Action]:
     """One action for each verdict or indicator that asks for something."""
     functions = verdicts.functions_by_urgency(assessment.functions)
     found = [
+        *(Action("amber", "Check records", f.message) for f in assessment.findings if _is_gap(f)),
         *(action for f in functions for action in _on_function(f, assessment.settings.confidence)),
         *(action for g in verdicts.groups_by_urgency(assessment.groups) for action in _on_group(g)),
         *(
@@ -50,6 +54,15 @@ def actions(assessment: Assessment) -> list[Action]:
         *_on_indicators(assessment),
     ]
     return sorted(found, key=lambda action: _TONES.index(action.tone))
+
+
+def is_action(finding: Finding) -> bool:
+    """Whether the actions already say what this finding does."""
+    return finding.severity == "red" or _is_gap(finding)
+
+
+def _is_gap(finding: Finding) -> bool:
+    return finding.severity == "warning" and finding.code in _GAPS
 
 
 def _on_function(function: FunctionResult, confidence: float) -> Iterator[Action]:

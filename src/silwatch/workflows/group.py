@@ -48,12 +48,12 @@ def assess_group(
     """Judge a group known by its totals, as `silwatch rate` does. `interval_hours` is the design's."""
     current = interval_hours if current_interval_hours is None else current_interval_hours
     faults = {
-        ("The design rate is impossible.", "Give one above 0 and below 1 per hour."): not 1e-15
-        <= design_rate
-        <= 1,
-        ("The conservative rate is impossible.", "Give one below 1 per hour."): not 0
-        <= (conservative_rate or 0)
-        <= 1,
+        ("The design rate is impossible.", "Give one above 0 and below 1 per hour."): (
+            not 1e-15 <= design_rate <= 1
+        ),
+        ("The conservative rate is impossible.", "Give one below 1 per hour."): (
+            not 0 <= (conservative_rate or 0) <= 1
+        ),
         ("The interval is impossible.", "Give at least an hour."): not all(
             1 <= interval < math.inf for interval in (interval_hours, current)
         ),
@@ -171,10 +171,16 @@ def group_findings(result: GroupResult) -> Iterator[Finding]:
             f"rate × interval stays {excess:.2f} times the design's."
         )
         yield Finding("warning", "above_design_budget", f"{message} {remedy}", name)
+    if result.prior is None and result.expected_failures < 1 and result.rate < result.design_rate / 2:
+        message = (
+            f"{name}: the updated rate is under half the design's, although only "
+            f"{result.expected_failures:.2g} failures were expected. That comes from a very wide prior and "
+            "not from evidence, and it flatters the PFD. Give the group a prior in the sources table."
+        )
+        yield Finding("warning", "rate_without_evidence", message, name)
     if result.prior_conflict:
         message = (
             f"{name}: {result.du_failures} DU failures in {result.hours:,.0f} h lie in a 2.5 % tail "
-            "of what its "
-            "sources predict. Check that they describe this equipment and duty."
+            "of what its sources predict. Check that they describe this equipment and duty."
         )
         yield Finding("warning", "prior_conflict", message, name)

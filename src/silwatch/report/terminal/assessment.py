@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from silwatch.report import verdicts
-from silwatch.report.actions import Action, actions
+from silwatch.report.actions import Action, actions, is_action
 from silwatch.report.console import console, table, text
 from silwatch.report.formats import months, number, probability, scientific
 from silwatch.report.verdicts import counted
@@ -122,8 +122,7 @@ def _unbroken(result: Table) -> Table:
 
 
 def _findings(findings: Sequence[Finding]) -> Iterator[RenderableType]:
-    # Red ones are among the actions.
-    rest = [finding for finding in findings if finding.severity != "red"]
+    rest = [finding for finding in findings if not is_action(finding)]
     if not rest:
         return
     grid = _listing()

@@ -59,15 +59,14 @@ def _gaps(plant: Plant, records: Records, as_of: date, start: date | None) -> It
     if _is_implausible(exposure, began, min(first, as_of), count):
         message = (
             f"Hours count from {began}, but the first notification is from {first}. "
-            "If the records begin only "
-            "then, every rate is too good: set --from to the day on which they begin."
+            "If the records begin only then, every rate is too good: "
+            "set --from to the day on which they begin."
         )
         yield Finding("warning" if start is None else "info", "records_begin_late", message)
     if _is_implausible(exposure, max(last, began), ended, count):
         message = (
             f"Hours count up to {ended}, but the last notification is from {last}. "
-            "If the export is that old, "
-            "every rate is too good: set --as-of to the day on which it was made."
+            "If the export is that old, every rate is too good: set --as-of to the day on which it was made."
         )
         yield Finding("warning", "records_end_early", message)
 
