@@ -197,6 +197,11 @@ def parse_duration(text: str) -> float:
     return frequency_hours(text) or as_duration(*_split(text, "12mo, 8760h or 1y"))
 
 
+def parse_hours(text: str) -> float:
+    """A time in service, in which a bare number is hours."""
+    return parse_duration(text if readings(text)[1] else f"{text}h")
+
+
 def parse_rate(text: str) -> float:
     """Failures per hour from `2.9e-6`, `0.0335/y`, `2900 FIT`, `2.9/1e6h` or `2,9 per 10^6 h`."""
     return as_rate(*_split(text, _RATE_EXAMPLE))

@@ -34,7 +34,7 @@ def test_options_reach_the_rule(run_json):
         ("--design-rate", "2.9", "unlikely to be per hour"),
         ("--design-rate", "0", "above 0"),
         ("--hours", "0", "no hours"),
-        ("--hours", "nan", "no number of hours"),
+        ("--hours", "nan", "not a number"),
         ("--failures", "-1", "whole number"),
     ],
 )

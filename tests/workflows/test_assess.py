@@ -149,3 +149,12 @@ def test_a_rate_that_only_the_width_of_its_prior_has_lowered_is_flagged(small):
     assert assessment.groups[0].rate == approx(1e-8 * 41_649 / (41_649 + 52_560), rel=1e-4)
     assert finding(assessment, "rate_without_evidence").severity == "warning"
     assert finding(small.assess(groups=groups.format(2e-6)), "rate_without_evidence") is None
+
+
+@pytest.mark.parametrize(("table", "warned"), [("36mo", True), ("18mo", False), ("", False)])
+def test_an_adoption_that_overrides_a_longer_interval_in_the_table_is_named(small, table, warned):
+    groups = f"group,design_rate,test_interval,current_interval\nValves,2e-6,24mo,{table}"
+    adoption = Adoption(entry=1, group="Valves", months=18, effective=AS_OF, name="Reviewer A", reason="Seen")
+    assessment = small.assess(groups=groups, decisions=Decisions(adoptions=(adoption,)))
+    assert assessment.groups[0].interval.current_months == 18
+    assert (finding(assessment, "adoption_overrides_table") is not None) == warned

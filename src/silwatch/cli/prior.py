@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -157,12 +158,12 @@ def _experience(
     ]
 
 
-def _parse_time(text: str) -> float:
-    hours = units.parse_duration(text)
+def _parse_time(text: str, parse: Callable[[str], float] = units.parse_duration) -> float:
+    hours = parse(text)
     if hours <= 0:
         raise refuse("The time must be above 0.", "Write it like 4.5y or 8760h.")
     return hours
 
 
 def _parse_hours(text: str) -> float:
-    return _parse_time(text if units.readings(text)[1] else text + "h")
+    return _parse_time(text, units.parse_hours)

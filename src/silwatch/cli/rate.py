@@ -7,12 +7,12 @@ from typing import Annotated
 import typer
 
 from silwatch.cli.common import AsJson, EstimatorOption, PolicyOption, optional, parsed, print_json
-from silwatch.units import parse_duration, parse_rate
+from silwatch.units import parse_duration, parse_hours, parse_rate
 
 
 def rate(
     failures: Annotated[int, typer.Option(metavar="N", help="DU failures observed.")],
-    hours: Annotated[float, typer.Option(metavar="H", help="Hours in service, summed over all items.")],
+    hours: Annotated[str, typer.Option(metavar="H", help="Hours in service, summed over all items.")],
     design_rate: Annotated[
         str, typer.Option(metavar="R", help="DU rate of the design, like 2.9e-6 or 0.03/y.")
     ],
@@ -38,7 +38,7 @@ def rate(
 
     result = assess_group(
         failures=failures,
-        hours=hours,
+        hours=parsed(parse_hours, hours, "--hours"),
         design_rate=parsed(parse_rate, design_rate, "--design-rate"),
         interval_hours=parsed(parse_duration, interval, "--interval"),
         current_interval_hours=optional(parse_duration, current_interval, "--current-interval"),

@@ -13,6 +13,8 @@ from silwatch.plant.model import Group
 from silwatch.plant.register import Register, tag_key
 from silwatch.plant.rows import Notes, listing, words
 
+# Rows further apart share a placeholder or a reused number, and are not one notification.
+_ONE_EVENT_DAYS = 90
 _TEXTS = ("mode", "detection", "cause", "description", "status", "exclude_reason", "stated_class")
 COLUMNS = (
     *("file", "row", "key", "id", "tag", "tag_id", "group", "near_group", "date", "in_service"),
@@ -101,6 +103,17 @@ def _one_row_each(table: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     keyed = table.with_row_index("order").with_columns(
         key=pl.when(on_several).then(pl.col("key") + "@" + pl.col("tag_key").fill_null("")).otherwise("key")
     )
+    is_reused = (pl.col("date").max() - pl.col("date").min()).over("key").dt.total_days() > _ONE_EVENT_DAYS
+    notes.findings += listing(
+        "warning",
+        "id_on_distant_dates",
+        f"Rows whose id is also on a date more than {_ONE_EVENT_DAYS} days away: {{count}}. "
+        "Each date counts as a notification of its own.",
+        keyed.filter(is_reused),
+        LABEL,
+    )
+    dated = pl.col("key") + "@" + pl.col("date").cast(pl.String).fill_null("")
+    keyed = keyed.with_columns(key=pl.when(is_reused).then(dated).otherwise("key"))
     ranked = keyed.sort(pl.col("file_class").cast(pl.Enum(CLASSES)), "date", "order", nulls_last=True)
     is_kept = pl.col("key").is_first_distinct()
     notes.findings += listing(

@@ -20,7 +20,7 @@ from silwatch.readers.vocabulary import key
 
 _ALIKE, _SOMEWHAT_ALIKE = 0.8, 0.5
 _SAMPLE = 200
-_CODED = {
+CODED = {
     ("failures", "mode"): "mode",
     ("failures", "detection"): "detection",
     ("failures", "class"): "class",
@@ -72,7 +72,7 @@ def _score(table: str, column: Column, name: str, sample: pl.Series, codes: Code
         has_dates = 2 * len(read_dates(sample.head(20).str.replace(TIME, "")).unread) < min(20, len(sample))
         is_removal = column.name == "out_of_service" and _REMOVAL.search(key(name))
         return (1.0 if is_removal else _SOMEWHAT_ALIKE + alike / 2) if has_dates else 0.0
-    kind = _CODED.get((table, column.name))
+    kind = CODED.get((table, column.name))
     if kind and 2 * sum(codes.meaning(kind, cell[:100]) is not None for cell in sample) > len(sample):
         return 1.0
     return alike

@@ -18,7 +18,7 @@ from silwatch.readers.headings import Line, Match
 from silwatch.readers.options import SETTINGS_FILE, toml_line
 from silwatch.readers.quantities import UNIT_EXAMPLES
 from silwatch.readers.settings import Configuration
-from silwatch.readers.sheet import ROW, Sheet, column_letters
+from silwatch.readers.sheet import ROW, Sheet, column_letters, shown
 from silwatch.readers.values import Field, Values
 
 # Where the preferred column is empty, the next one stands in.
@@ -129,7 +129,7 @@ class _Reader:
             elif column.name == "status":
                 both = pl.concat_str(series, self._cells(column, rival), separator=" ", ignore_nulls=True)
                 series = pl.select(both.replace("", None)).to_series()
-            elif rival.rank < 0 or (rival.rank > first.rank and (self.table, column.name) in _WITH_FALLBACK):
+            elif rival.rank < 0 or self._is_fallback(column, first, rival):
                 series = series.fill_null(self._cells(column, rival, only=series.is_null()))
                 self.uses[rival.position] = column.name, f"where '{first.heading}' is empty"
             elif self._is_choice_needed(column, first, rival):
@@ -141,11 +141,24 @@ class _Reader:
                 self.uses[rival.position] = None, f"ignored in favour of '{first.heading}'"
         return series
 
+    def _is_fallback(self, column: Column, first: Match, rival: Match) -> bool:
+        may_fill = rival.rank > first.rank and (self.table, column.name) in _WITH_FALLBACK
+        return may_fill and not self._disagree(column, first, rival)
+
     def _is_choice_needed(self, column: Column, first: Match, rival: Match) -> bool:
         if column.name == "description" or not self.cells[rival.position].count():
             return False
         is_empty = not self.cells[first.position].count()
-        return is_empty or rival.rank == first.rank or column.kind not in ("text", "date")
+        is_open = is_empty or rival.rank == first.rank or column.kind not in ("text", "date")
+        return is_open or self._disagree(column, first, rival)
+
+    def _disagree(self, column: Column, first: Match, rival: Match) -> bool:
+        """Whether some row has known codes of different meaning in two columns."""
+        if first.rank < 0 or (kind := placing.CODED.get((self.table, column.name))) is None:
+            return False
+        pairs = self.cells.select(first.position, rival.position).drop_nulls().unique().iter_rows()
+        meanings = ([self.codes.meaning(kind, shown(cell)[:100]) for cell in pair] for pair in pairs)
+        return any(None not in (ours, theirs) and ours != theirs for ours, theirs in meanings)
 
     def _cells(self, column: Column, match: Match, *, only: pl.Series | None = None) -> pl.Series:
         self.uses[match.position] = column.name, ""

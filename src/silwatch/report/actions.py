@@ -20,8 +20,16 @@ if TYPE_CHECKING:
 _TONES = ("red", "amber", "green")
 # Findings that say again what an action here is made from.
 _RESTATED = frozenset({"function_misses_target", "high_demand"})
-# Warnings that make every rate look too good.
-_GAPS = frozenset({"records_begin_late", "records_end_early", "no_notifications", "no_failure_records"})
+# Warnings that make whole results look too good.
+_GAPS = frozenset(
+    {
+        "records_begin_late",
+        "records_end_early",
+        "no_notifications",
+        "no_failure_records",
+        "adoption_overrides_table",
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +51,7 @@ def actions(assessment: Assessment) -> list[Action]:
     """One action for each verdict or indicator that asks for something."""
     functions = verdicts.functions_by_urgency(assessment.functions)
     found = [
-        *(Action("amber", "Check records", f.message) for f in assessment.findings if _is_gap(f)),
+        *(Action("amber", "Check records", f.message, f.group) for f in assessment.findings if _is_gap(f)),
         *(action for f in functions for action in _on_function(f, assessment.settings.confidence)),
         *(action for g in verdicts.groups_by_urgency(assessment.groups) for action in _on_group(g)),
         *(
@@ -118,7 +126,11 @@ def _on_group(group: GroupResult) -> Iterator[Action]:
 
 def _on_indicators(assessment: Assessment) -> Iterator[Action]:
     indicators = assessment.indicators
+    unexplained = {finding.function for finding in assessment.findings if finding.code == "failed_demand"}
     for demands in indicators.demands:
+        if demands.failed and demands.function not in unexplained:
+            text = f"{counted(demands.failed, 'real demand')} failed in the period."
+            yield Action("amber", "Failed demand", text, function=demands.function)
         if demands.demand_rate is None or not (demands.high_demand or demands.above_design):
             continue
         text = f"{counted(demands.demands, 'demand')}, or {demands.demand_rate * HOURS_PER_YEAR:.2g} a year"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -11,11 +11,12 @@ import numpy as np
 import polars as pl
 
 from silwatch.methods.intervals import withhold
+from silwatch.methods.policies import exceeds, in_words
 from silwatch.plant.decisions import Adoption, Decisions
 from silwatch.plant.failures import LABEL
 from silwatch.plant.findings import Finding
 from silwatch.plant.groups import folded
-from silwatch.plant.model import Plant
+from silwatch.plant.model import Group, Plant
 from silwatch.plant.rows import listing, some_of, words
 from silwatch.plant.settings import Settings
 from silwatch.units import HOURS_PER_DAY, HOURS_PER_MONTH
@@ -53,6 +54,7 @@ def assess_groups(
         if only is not None and name not in only:
             continue
         if adoption:
+            findings += _overruled(group, adoption)
             group = replace(group, current_interval_hours=adoption.months * HOURS_PER_MONTH)
         result = judge(group, counts[name], settings, priors.get(name))
         advice = result.interval
@@ -85,6 +87,18 @@ def _without_failure_records(plant: Plant) -> list[str]:
     known = set(plant.equipment["group"].gather(with_results))
     tagged = set(plant.equipment["group"]) - known
     return [name for name, group in plant.groups.items() if name in tagged and group.hours is None]
+
+
+def _overruled(group: Group, adoption: Adoption) -> Iterator[Finding]:
+    """The table may have been changed since the adoption, and the plant may in truth test that seldom."""
+    months = group.current_interval_hours / HOURS_PER_MONTH
+    if group.current_interval_hours != group.design_interval_hours and exceeds(months, adoption.months):
+        message = (
+            f"{group.name}: the groups table has a current interval of {in_words(months)}, but the "
+            f"{in_words(adoption.months)} adopted in journal entry {adoption.entry} is used. If the table is "
+            "right, every PFD is too low: undo that entry. Otherwise correct the table."
+        )
+        yield Finding("warning", "adoption_overrides_table", message, group.name)
 
 
 def _counts(plant: Plant, records: Records, as_of: date, start: date | None) -> dict[str, Counts]:

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from silwatch.report.actions import actions
 from tests.plants import finding, rows
 
 FUNCTION = "function,subsystem,voting,tag,required_sil\nF,Valves,1oo2,XV-001,1\nF,Valves,,XV-002,"
@@ -108,3 +109,48 @@ def test_repeats_and_clusters(small):
         functions=FUNCTION, failures=failures("XV-001,2022-06-15,FTC,", "XV-002,2022-06-16,FTC,")
     )
     assert rows(together, "failure_cluster") == rows(together, "common_cause") == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("written", "period"),
+    [("2022-06-20", {"as_of": date(2022, 6, 16)}), ("2022-06-10", {"start": date(2022, 6, 14)})],
+)
+def test_a_notification_outside_the_period_does_not_stand_in_for_a_failure_within_it(small, written, period):
+    notification = failures(f"XV-001,{written},FTC,")
+    assert small.assess(tests=FAILED_TEST, failures=notification, **period).groups[0].du_failures == 1
+    demands = "function,date,result\nf,2022-06-15,fail"
+    result = small.assess(functions=FUNCTION, demands=demands, failures=notification, **period)
+    assert finding(result, "failed_demand").severity == "red"
+
+
+def test_a_notification_written_after_a_failed_tag_was_removed_does_not_hide_its_test(small):
+    equipment = "tag,group,in_service,out_of_service\nXV-001,Valves,2021-01-01,2022-06-15"
+    result = small.assess(equipment=equipment, tests=FAILED_TEST, failures=failures("XV-001,2022-06-17,FTC,"))
+    assert result.groups[0].du_failures == 1
+
+
+@pytest.mark.parametrize(
+    ("day", "stated", "unclassified"), [("03", "", 1), ("16", "", 1), ("03", "none", 1), ("16", "none", 0)]
+)
+def test_only_a_later_stated_class_makes_a_failed_test_or_demand_harmless(small, day, stated, unclassified):
+    paint = f"id,tag,date,mode,class\n1,XV-001,2022-06-{day},SER,{stated}"
+    result = small.assess(
+        functions=FUNCTION, demands="function,date,result\nf,2022-06-15,fail", failures=paint
+    )
+    assert result.groups[0].unclassified == unclassified
+    assert any(action.function for action in actions(result) if "demand" in action.text)
+    tested = small.assess(tests=FAILED_TEST, demands="function,date,result", failures=paint)
+    assert tested.groups[0].unclassified == unclassified
+
+
+def test_a_placeholder_id_does_not_make_one_failure_of_two(small):
+    table = "id,tag,date,mode\nTBD,XV-001,2021-06-15,FTC\nTBD,XV-001,{},FTC"
+    apart = small.assess(failures=table.format("2022-06-15"))
+    assert (apart.groups[0].du_failures, rows(apart, "id_on_distant_dates")) == (2, [2, 3])
+    assert small.assess(failures=table.format("2021-06-20")).groups[0].du_failures == 1
+
+
+def test_two_mode_columns_must_agree(small):
+    table = "id,tag,date,mode,Failure mode\n1,XV-001,2021-06-15,{},Fail to close"
+    assert small.assess(failures=table.format("FTC")).groups[0].du_failures == 1
+    assert small.problems(failures=table.format("ELP")) == [("failures.csv", 1, None)]

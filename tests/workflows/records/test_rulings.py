@@ -1,3 +1,5 @@
+from datetime import date
+
 from silwatch.plant.decisions import Decisions, Ruling, fingerprint
 from tests.plants import finding, rows
 
@@ -47,6 +49,8 @@ def test_a_merge_holds_only_while_its_target_counts(small):
     assert merged.notifications["class"].to_list() == ["DU", "merged", "unclassified"]
     deleted = small.assess(failures=FAILURES.format("DLFL", "UNK"), decisions=decisions)
     assert deleted.notifications["class"].to_list() == ["excluded", "DU", "unclassified"]
+    later = small.assess(failures=FAILURES.format("", "UNK"), decisions=decisions, start=date(2022, 6, 18))
+    assert later.groups[0].du_failures == 1
 
 
 def test_a_reviewed_notification_that_has_left_the_export_is_missed(small):

@@ -75,7 +75,9 @@ class Regression:
         terms = {":".join(effect): int(np.prod([widths[name] for name in effect])) for effect in effects}
         if sum(terms.values()) > _MOST_TERMS:
             widest = max(terms, key=lambda name: terms[name])
-            cause = f"It needs {terms[widest]:,} terms, and a model takes {_MOST_TERMS} in all."
+            cause = (
+                f"It needs {terms[widest]:,} of {sum(terms.values()):,} terms; the limit is {_MOST_TERMS}."
+            )
             remedy = "Join its levels, or use --numeric or --bin if they are numbers."
             raise InputError(Problem(cause, remedy, column=widest))
 

@@ -51,7 +51,8 @@ def plant_records(
 ) -> Records:
     """Count the plant's records from `start` to `as_of`, both included, under the journal's rulings."""
     rulings = (decisions or Decisions()).rulings
-    added = [unreported.failed_tests(plant, rulings), unreported.failed_demands(plant)]
+    scope = unreported.Scope(as_of=as_of, start=start, rulings=rulings)
+    added = [unreported.failed_tests(plant, scope), unreported.failed_demands(plant, scope)]
     rows = pl.concat([plant.failures.with_columns(origin=pl.lit("notification")), *added], how="diagonal")
     spans = hours.service_spans(plant, as_of=as_of, start=start)
     notifications, findings = apply_rulings(

@@ -75,6 +75,8 @@ def _can_stand_for(merge: Ruling, known: Mapping[str, Row], holding: Mapping[str
     target = known.get(merge.into or "")
     if target is None or target["file_class"] == "excluded":
         return False
+    if known[merge.key]["counted"] and not target["counted"]:
+        return False
     ruling = holding.get(target["key"])
     if ruling is None:
         return target["file_class"] in ("DU", "unclassified") or known[merge.key]["file_class"] != "DU"

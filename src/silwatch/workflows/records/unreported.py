@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
@@ -16,31 +18,47 @@ from silwatch.workflows.functions.layouts import tag_ids
 WINDOW_DAYS = 14
 
 
-def _nearby(events: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    """Each event (tag_id, date) beside each notification, not cancelled, on its tag within the window."""
-    written = plant.failures.select("tag_id", "key", "file_class", "file_basis", "cancelled", written="date")
-    written = written.filter(~pl.col("cancelled") & pl.col("tag_id").is_in(events["tag_id"].implode()))
-    days = (pl.col("written") - pl.col("date")).dt.total_days().abs()
-    return events.join(written, on="tag_id").filter(days <= WINDOW_DAYS)
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """The period, and the journal's rulings."""
+
+    as_of: date
+    start: date | None
+    rulings: Sequence[Ruling]
 
 
-def failed_tests(plant: Plant, rulings: Sequence[Ruling]) -> pl.DataFrame:
-    """A DU failure for each failed test without a notification.
+def _nearby(events: pl.DataFrame, plant: Plant, scope: Scope, *by: str) -> pl.DataFrame:
+    """For events (tag_id, date) with a notification on their tag within the window, whether one `explained`.
 
-    If the only notifications near it have harmless or detected modes and nobody has judged them, they may be
-    about something else, and the test is unclassified.
+    A notification that is cancelled, or does not count where the event does, cannot stand in for it. One with
+    a harmless or detected mode may be about something else, unless a reviewer has ruled on it, or it follows
+    the event and states its class.
     """
-    failed = plant.tests.filter("failed").unique(["tag_id", "date"], keep="last", maintain_order=True)
+    written = plant.failures.filter(~pl.col("cancelled") & pl.col("tag_id").is_in(events["tag_id"].implode()))
+    written = written.select("tag_id", "key", "file_class", "file_basis", "in_service", written="date")
+    days, period = (
+        (pl.col("written") - pl.col("date")).dt.total_days(),
+        (scope.start or date.min, scope.as_of),
+    )
+    counts = pl.col("in_service") & pl.col("written").is_between(*period)
     explains = (
         ~pl.col("file_class").is_in(["safe", "DD"])
-        | pl.col("file_basis").str.starts_with("class stated")
-        | pl.col("key").is_in([ruling.key for ruling in rulings])
+        | (pl.col("file_basis").str.starts_with("class stated") & (days >= 0))
+        | pl.col("key").is_in([ruling.key for ruling in scope.rulings])
     )
-    nearby = (
-        _nearby(failed.select("tag_id", "date"), plant)
-        .group_by("tag_id", "date")
+    return (
+        events.select(*{*by, "tag_id"})
+        .join(written, on="tag_id")
+        .filter(days.abs() <= WINDOW_DAYS, counts | ~pl.col("date").is_between(*period))
+        .group_by(*by)
         .agg(explained=explains.any())
     )
+
+
+def failed_tests(plant: Plant, scope: Scope) -> pl.DataFrame:
+    """A DU failure for each failed test without a notification; unclassified if none explains it."""
+    failed = plant.tests.filter("failed").unique(["tag_id", "date"], keep="last", maintain_order=True)
+    nearby = _nearby(failed, plant, scope, "tag_id", "date")
     rows = failed.join(nearby, on=["tag_id", "date"], how="left", maintain_order="left")
     rows = rows.filter(~pl.col("explained").fill_null(False))
     alone, register = pl.col("explained").is_null(), plant.equipment[rows["tag_id"]]
@@ -58,8 +76,8 @@ def failed_tests(plant: Plant, rulings: Sequence[Ruling]) -> pl.DataFrame:
     )
 
 
-def failed_demands(plant: Plant) -> pl.DataFrame:
-    """An unclassified notification in each group of a function whose failed demand has none."""
+def failed_demands(plant: Plant, scope: Scope) -> pl.DataFrame:
+    """An unclassified notification in each group of a function whose failed demand none explains."""
     failed = plant.demands.filter(pl.col("failed") & ~pl.col("spurious"))
     failed = failed.unique(["function", "date"], keep="first", maintain_order=True)
     members = pl.DataFrame(
@@ -74,8 +92,9 @@ def failed_demands(plant: Plant) -> pl.DataFrame:
     register = plant.equipment[members["tag_id"]]
     members = members.with_columns(register["tag"], register["group"])
     events = failed.join(members, on="function", maintain_order="left_right")
+    explained = _nearby(events, plant, scope, "function", "date").filter("explained")
     return (
-        events.join(_nearby(events, plant), on=["function", "date"], how="anti", maintain_order="left")
+        events.join(explained, on=["function", "date"], how="anti", maintain_order="left")
         .group_by("file", "row", "function", "date", "group", maintain_order=True)
         .agg(pl.col("tag").unique(maintain_order=True).str.join(", "))
         .select(
@@ -89,7 +108,7 @@ def failed_demands(plant: Plant) -> pl.DataFrame:
             description=pl.format("Failed demand on {}", "function"),
             cancelled=pl.lit(False),
             file_class=pl.lit("unclassified"),
-            file_basis=pl.lit(f"a failed demand with no notification within {WINDOW_DAYS} days"),
+            file_basis=pl.lit(f"a failed demand that no notification explains within {WINDOW_DAYS} days"),
             origin=pl.lit("demand"),
         )
     )
@@ -118,7 +137,7 @@ def findings(notifications: pl.DataFrame) -> list[Finding]:
     for (function, day), rows in demands.group_by("function", "date", maintain_order=True):
         message = (
             f"It failed on demand on {day}, "
-            f"and none of its tags has a notification within {WINDOW_DAYS} days. "
+            f"and no notification on its tags within {WINDOW_DAYS} days explains that. "
             "Find the item that failed; until then each of its groups has one unclassified notification more."
         )
         found += listing(
