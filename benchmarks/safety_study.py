@@ -26,7 +26,7 @@ SCENARIOS = {
     "Designs with a margin, rates scattered around them": (1.0, 2.0),
     "Designs with a margin, rates biased high": (2.0, 2.0),
 }
-CONFIDENCES = (0.5, 0.7, 0.8, 0.9, 0.95)
+CONFIDENCES = (0.5, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99)
 # Each kind: how many groups, and the ranges of design rate, tags and hours for one test.
 KINDS = {
     "sensor": (3, (3e-7, 2e-6), (30, 150), (1, 4)),

@@ -31,3 +31,9 @@ def test_a_bad_option_is_refused(run, plant, options):
     result = run("plan", plant, *options)
     assert (result.exit_code, result.stdout) == (2, "")
     assert result.stderr.startswith("Error: ")
+
+
+@pytest.mark.parametrize(("pin", "warned"), [([], True), (["--pin", "Valves=18mo"], False)])
+def test_going_beyond_the_policy_at_a_modest_confidence_is_named(run_json, plant, pin, warned):
+    codes = [finding["code"] for finding in run_json("plan", plant, *pin)["findings"]]
+    assert ("margin_spent" in codes) == warned

@@ -57,7 +57,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks λ and many a tag's letters
     # Imports and results are many objects that live to the end; searching them for cycles is time lost.
-    gc.set_threshold(200_000)
+    gc.set_threshold(2_000_000)
     # A thread that returns from Polars should not wait 5 ms for its turn.
     sys.setswitchinterval(0.0005)
     try:

@@ -14,6 +14,8 @@ from silwatch.workflows.plan.options import assumed_test_hours
 from silwatch.workflows.plan.results import Plan, PlannedGroup
 from silwatch.workflows.results import Assessment
 
+_HIGH_CONFIDENCE = 0.95
+
 
 def plan_findings(assessment: Assessment, plan: Plan) -> tuple[Finding, ...]:
     """The findings, most severe first."""
@@ -92,6 +94,13 @@ def _on_groups(assessment: Assessment, plan: Plan) -> Iterator[Finding]:
             "add that to the functions table, or pin the group."
         )
         yield Finding("warning", "tags_in_no_function", message)
+    if plan.confidence < _HIGH_CONFIDENCE and any(group.limit != "pinned" for group in beyond):
+        message = (
+            f"At {100 * plan.confidence:g} % confidence the plan spends margin that the policy would keep: "
+            f"a function at the limit has a {100 * (1 - plan.confidence):.3g} % chance of missing its "
+            "target. Compare the cost of a higher confidence."
+        )
+        yield Finding("warning", "margin_spent", message)
 
 
 def _coming_misses(plan: Plan) -> Iterator[Finding]:
