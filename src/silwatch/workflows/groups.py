@@ -142,7 +142,7 @@ def _hours_by_year(spans: pl.DataFrame) -> dict[int, float]:
     if spans.is_empty():
         return {}
     first, last = spans["start"].to_numpy(), spans["end"].to_numpy()
-    years = np.arange(first.min().astype("M8[Y]"), last.max().astype("M8[Y]") + 2)
+    years = np.arange(first.min().astype("M8[Y]"), last.max().astype("M8[Y]") + np.timedelta64(2, "Y"))
     days_before = [(np.clip(day, first, last) - first).sum().astype(int) for day in years.astype("M8[D]")]
     return {
         int(str(year)): float(days * HOURS_PER_DAY)

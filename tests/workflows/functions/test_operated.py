@@ -37,7 +37,7 @@ def test_a_late_test_raises_the_average_and_the_peak():
 
     moments, pfd = models.operated_curve("F")
     assert (moments[0], moments[-1]) == (np.datetime64(ago(1000)), np.datetime64(AS_OF))
-    assert (np.diff(moments) >= np.timedelta64(0)).all()
+    assert (np.diff(moments) >= np.timedelta64(0, "s")).all()
     assert (pfd.max(), pfd[-1]) == (close(operated.pfd_peak), close(operated.pfd_today))
 
 
