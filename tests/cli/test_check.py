@@ -54,3 +54,10 @@ def test_a_heading_cannot_steer_the_terminal(run, write_plant):
         write_plant(groups=GROUPS, equipment="tag,group,in_service,[red]\x1b[2Jx\nA,Valves,2020-01-01,"),
     )
     assert "[red]" in result.stdout and "\x1b" not in result.stdout
+
+
+def test_a_period_that_assess_refuses_does_not_pass_the_check(run, write_plant):
+    plant = write_plant(groups="group,design_rate,test_interval\nValves,2e-6,12mo")
+    result = run("check", plant, "--from", "2024-01-01", "--as-of", "2023-01-01")
+    assert result.exit_code == 2
+    assert "after it ends" in result.stderr

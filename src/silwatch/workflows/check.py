@@ -8,14 +8,13 @@ from datetime import date
 from pathlib import Path
 
 from silwatch.errors import InputError, Problem
-from silwatch.journal.store import read_decisions
 from silwatch.plant.codes import code_readings
 from silwatch.plant.findings import SEVERITIES, Finding
 from silwatch.plant.model import InputFile
 from silwatch.readers.discovery import Ignored
-from silwatch.readers.load import journal_path, read_plant
+from silwatch.readers.load import read_plant
 from silwatch.readers.tables import TableReading
-from silwatch.workflows.records import plant_records
+from silwatch.workflows.records import period, plant_records
 
 CHECK_SCHEMA = 1
 
@@ -57,12 +56,8 @@ def check_plant(
     )
     try:
         plant = reading.plant()
-        records = plant_records(
-            plant,
-            as_of=as_of or plant.settings.as_of or date.today(),
-            start=start or plant.settings.start,
-            decisions=read_decisions(journal_path(Path(path))),
-        )
+        as_of, start, decisions = period(plant, as_of=as_of, start=start)
+        records = plant_records(plant, as_of=as_of, start=start, decisions=decisions)
     except InputError as error:
         return dataclasses.replace(check, errors=error.problems)
     findings = dict.fromkeys((*plant.findings, *records.findings))
