@@ -1,7 +1,10 @@
 import dataclasses
+import math
+from pathlib import Path
 
 import pytest
 
+import silwatch
 from silwatch.methods.pfd.design import read_design
 from silwatch.workflows.simulate import simulate_model, system_model
 
@@ -45,3 +48,14 @@ def test_each_proof_test_interval_stands_beside_its_exact_average():
         assert (one.start_hours, one.end_hours) == (8760 * year, 8760 * (year + 1))
         assert one.exact_pfd_avg == pytest.approx(value, rel=5e-4)
         assert abs(one.pfd_avg - value) < one.upper - one.lower < 0.05 * value
+
+
+def test_the_library_simulates_a_system_and_a_net_file():
+    voted = silwatch.uniform_subsystem(
+        silwatch.Component(rate=2e-6, interval_hours=8760), required=1, channels=1
+    )
+    study = silwatch.simulate(silwatch.System(subsystems=(voted,)), precision=0.02)
+    hazard = 2e-6 * 8760
+    assert study.pfd_avg == pytest.approx(1 + math.expm1(-hazard) / hazard, rel=0.04)  # four standard errors
+    from_file = silwatch.simulate(Path(__file__).parents[2] / "examples/nets/wu-1oo1.toml", histories=1000)
+    assert (from_file.histories, from_file.exact_pfd_avg) == (1000, None)

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Annotated
-
 import typer
 
-from silwatch.cli.common import AsJson, AsOf, PlantPath, Start, optional, parse_date, print_json, working
+from silwatch.cli.common import (
+    AsJson,
+    AsOf,
+    PlantPath,
+    SettingsFile,
+    Start,
+    optional,
+    parse_date,
+    print_json,
+    working,
+)
 from silwatch.report.console import console, text
 
 
@@ -15,10 +22,7 @@ def check(
     plant: PlantPath,
     as_of: AsOf = None,
     start: Start = None,
-    settings: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Settings to use instead of the plant's silwatch.toml."),
-    ] = None,
+    settings: SettingsFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Show how each file and column is read, what is ignored, and what is doubtful.

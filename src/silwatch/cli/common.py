@@ -6,7 +6,7 @@ import contextlib
 import dataclasses
 import functools
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, ParamSpec, TypeVar
@@ -80,6 +80,12 @@ def parsed(parse: Callable[[str], T], text: str, flag: str) -> T:
 def optional(parse: Callable[[str], T], text: str | None, flag: str) -> T | None:
     """As `parsed`, for an option that may be left out."""
     return None if text is None else parsed(parse, text, flag)
+
+
+def refuse_options(options: Mapping[str, object], cause: str, remedy: str = "Leave it out.") -> None:
+    """Refuse each of `options`, named without its dashes, that was given."""
+    if problems := [Problem(cause, remedy, column=f"--{name}") for name, value in options.items() if value]:
+        raise InputError(*problems)
 
 
 def check_outputs(outputs: dict[str, Path], inputs: Sequence[Path]) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +18,7 @@ from silwatch.cli.common import (
     optional,
     parse_date,
     print_json,
+    refuse_options,
     working,
 )
 from silwatch.errors import InputError, Problem
@@ -124,8 +125,8 @@ def factors(
         from silwatch.workflows.factors.plant_study import plant_factors
         from silwatch.workflows.factors.ranking import rank_groups
 
-        given = {f"--{name}": value for name, value in vars(outcome).items() if name != "time_unit_hours"}
-        _refuse({**given, "--time-unit": time_unit, "--sheet": sheet}, "A plant's own tables give this.")
+        given = {name: value for name, value in vars(outcome).items() if name != "time_unit_hours"}
+        refuse_options({**given, "time-unit": time_unit, "sheet": sheet}, "A plant's own tables give this.")
         with working("Studying the plant"):
             plant = load_plant(source, settings_file=settings)
             check_outputs(outputs, [*plant_files(source), *filter(None, [settings])])
@@ -136,8 +137,8 @@ def factors(
     else:
         from silwatch.workflows.factors.study import table_factors
 
-        given = {"--group": group, "--settings": settings, "--as-of": as_of, "--from": start}
-        _refuse(given, "This is for a plant, and the file is read as a flat table.")
+        given = {"group": group, "settings": settings, "as-of": as_of, "from": start}
+        refuse_options(given, "This is for a plant, and the file is read as a flat table.")
         check_outputs(outputs, [source])
         with working("Studying the table"):
             result = table_factors(source, outcome, request, sheet=sheet)
@@ -174,11 +175,6 @@ def _baseline(text: str) -> tuple[str, str]:
             Problem("No level is named.", "Write it like size=Small.", column="--baseline", value=text)
         )
     return column, level
-
-
-def _refuse(options: Mapping[str, object], cause: str) -> None:
-    if problems := [Problem(cause, "Leave it out.", column=flag) for flag, value in options.items() if value]:
-        raise InputError(*problems)
 
 
 def _write(result: FactorStudy | Ranking, residuals: Path | None, report: Path | None) -> None:

@@ -16,9 +16,9 @@ from silwatch.cli.common import (
     optional,
     parse_date,
     print_json,
+    refuse_options,
     working,
 )
-from silwatch.errors import InputError, Problem
 from silwatch.files import write_atomically
 from silwatch.units import parse_duration
 
@@ -86,13 +86,13 @@ def life(
     result: LifeStudy | AgeingOverview
     with working("Fitting"):
         if source.is_dir() or (not any(for_table.values()) and is_plant(source)):
-            _refuse(for_table, "A plant's own tables give this.")
+            refuse_options(for_table, "A plant's own tables give this.")
             plant = load_plant(source, settings_file=settings)
             check_outputs(outputs, plant_files(source))
             if group is None and len(plant.groups) == 1:
                 (group,) = plant.groups
             if group is None:
-                _refuse(
+                refuse_options(
                     {"by": by, "plot": plot, "report": report}, "This is for one group.", "Add --group NAME."
                 )
                 result = ageing_overview(plant, as_of=last_day, start=first_day)
@@ -100,7 +100,7 @@ def life(
                 result = group_lifetimes(plant, group, by=by, as_of=last_day, start=first_day)
         else:
             for_plant = {"group": group, "as-of": as_of, "from": start, "settings": settings}
-            _refuse(for_plant, "This is for a plant, and the file is read as a flat table.")
+            refuse_options(for_plant, "This is for a plant, and the file is read as a flat table.")
             check_outputs(outputs, [source])
             result = table_lifetimes(source, by=by, sheet=sheet, time_unit_hours=unit, **roles.given())
         if not isinstance(result, AgeingOverview):
@@ -114,11 +114,6 @@ def life(
         show_overview(result)
     else:
         show_study(result, written=[path for path in (plot, report) if path])
-
-
-def _refuse(options: dict[str, Any], cause: str, remedy: str = "Leave it out.") -> None:
-    if problems := [Problem(cause, remedy, column=f"--{name}") for name, value in options.items() if value]:
-        raise InputError(*problems)
 
 
 def _write(study: LifeStudy, plot: Path | None, report: Path | None) -> None:

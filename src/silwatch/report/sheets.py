@@ -99,18 +99,17 @@ class _Writer:
         for line, words in enumerate(sheet.preamble):
             self._text(page, line, 0, words, self._title if line == 0 else self._tones["grey"])
         page.set_row(top, 48)  # two lines of heading above the filter's button
+        widths = [column.width or _KINDS[column.kind][0] for column in sheet.columns]
         for position, column in enumerate(sheet.columns):
-            page.set_column(position, position, column.width or _KINDS[column.kind][0])
+            page.set_column(position, position, widths[position])
             side = "right" if column.kind in _NUMBERS else "left"
             page.write_string(top, position, column.heading, self._headings[side])
         formats = [self._formats[column.kind] for column in sheet.columns]
         last = top
-        wrapped = [
-            (at, c.width or _KINDS["prose"][0]) for at, c in enumerate(sheet.columns) if c.kind == "prose"
-        ]
+        wrapped = [at for at, column in enumerate(sheet.columns) if column.kind == "prose"]
         for last, row in enumerate(rows, top + 1):
             # Not every program fits a row to its wrapped text on opening.
-            if (lines := max((len(row[at] or "") // width for at, width in wrapped), default=0)) > 0:
+            if (lines := max((len(row[at] or "") // widths[at] for at in wrapped), default=0)) > 0:
                 page.set_row(last, _LINE_POINTS * min(lines + 1, _MOST_LINES))
             for position, (value, style) in enumerate(zip(row, formats, strict=True)):
                 if value is not None:
@@ -122,8 +121,7 @@ class _Writer:
         page.set_landscape()
         page.set_paper(9)  # A4
         page.set_margins(left=0.4, right=0.4, top=0.5)
-        width = sum(column.width or _KINDS[column.kind][0] for column in sheet.columns)
-        page.fit_to_pages(math.ceil(width / 260), 0)
+        page.fit_to_pages(math.ceil(sum(widths) / 260), 0)
         page.repeat_rows(top)
         page.repeat_columns(0)
         page.set_footer("&L&A&RPage &P of &N")

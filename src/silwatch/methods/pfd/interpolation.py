@@ -104,7 +104,7 @@ def _evaluate(coefficients: Floats, points: list[Floats]) -> Floats:
 
 
 def _polynomials(points: Floats, count: int) -> Floats:
-    """A row for each of the first Chebyshev polynomials. In place, it takes half the time of `chebvander`."""
+    """A row for each of the first Chebyshev polynomials. In place, it is quicker than `chebvander`."""
     rows, twice = np.empty((count, len(points))), points + points
     rows[0], rows[1] = 1.0, points
     for degree in range(2, count):

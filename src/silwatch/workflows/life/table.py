@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from silwatch.methods.life.kaplan_meier import Floats
 from silwatch.methods.life.lifetimes import Mask, lifetimes
 from silwatch.plant.findings import Finding, SourceRow
 from silwatch.readers.flat import FlatTable, read_flat_table
-from silwatch.units import parse_duration
+from silwatch.workflows.columns import age_unit_hours
 from silwatch.workflows.factors.sample import NOT_RECORDED
 from silwatch.workflows.life.columns import failed_flags
 from silwatch.workflows.life.sample import Sample
@@ -88,7 +87,8 @@ def table_sample(
     is_used = (counts > 0) & (np.isfinite(upper) | (lower > entry))
     if not is_used.any():
         raise InputError(Problem("No row holds a lifetime.", "Check the columns that you named.", table.file))
-    unit_hours = _unit_hours(table, columns, unit_hours)
+    ages = [name for role, name in columns.given().items() if role in _AGES]
+    unit_hours = age_unit_hours(table, ages, unit_hours)
     scale = unit_hours or 1.0
     factor = None if by is None else categorical(table.find(by), [c or NOT_RECORDED for c in table.text(by)])
     return Sample(
@@ -137,20 +137,6 @@ def _check_options(table: FlatTable, columns: Roles) -> None:
         if given >= {role, other}
     ]
     _raise(problems)
-
-
-def _unit_hours(table: FlatTable, columns: Roles, stated: float | None) -> float | None:
-    """The one unit of the ages, from the option and from headings like `Age (days)`."""
-    units = {} if stated is None else {"--time-unit": stated}
-    for role, name in columns.given().items():
-        if role in _AGES and (unit := table.unit(name)):
-            with contextlib.suppress(InputError):  # cycles or kilometres are ages too
-                units[table.find(name)] = parse_duration(f"1 {unit}")
-    if len(set(units.values())) > 1 or stated == 0:
-        each = ", ".join(f"{name} is {hours:g} h" for name, hours in units.items())
-        cause = f"The ages have no one unit: {each}."
-        raise InputError(Problem(cause, "Give all of them in one unit.", table.file))
-    return next(iter(units.values()), None)
 
 
 def _read(table: FlatTable, columns: Roles) -> dict[str, Any]:
