@@ -53,7 +53,7 @@ def coordinates(meetings: Iterable[Sequence[str]]) -> dict[str, int]:
 
 def rate_factors(rate: GroupRate, count: int, coordinate: int, seed: int) -> Factors:
     """The first `count` draws over the rate itself. The cumulative hazard goes with them at any shape."""
-    return (_kept_factors if count <= COUNTS[0] else _factors)(rate, count, coordinate, seed)
+    return (_few_factors if count <= COUNTS[0] else _many_factors)(rate, count, coordinate, seed)
 
 
 def are_enough(pfd: Floats, target: float | None) -> bool:
@@ -97,7 +97,7 @@ def _factors(rate: GroupRate, count: int, coordinate: int, seed: int) -> Factors
     return Factors(gamma_quantiles(rate.distribution, scores, steps=_TABLE_STEPS)[:count] / rate.per_hour)
 
 
-_kept_factors = functools.lru_cache(maxsize=1024)(_factors)
+_few_factors, _many_factors = functools.lru_cache(2048)(_factors), functools.lru_cache(256)(_factors)
 
 
 @functools.lru_cache(maxsize=64)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from silwatch.methods.pfd.kernel import Floats, coverage_shares, hidden_hazard
-from silwatch.methods.pfd.system import SAME_TIME, Component
+from silwatch.methods.pfd.system import SAME_TIME, Timing
 
 
 class Share(NamedTuple):
@@ -90,13 +90,7 @@ class Calendar:
         return slopes
 
 
-@functools.lru_cache(maxsize=4096)
-def timing_of(component: Component) -> Component:
-    """The component without what has no bearing on its calendar, so that like calendars are made once."""
-    return replace(component, rate=0.0, dd_rate=0.0, mttr_hours=0.0, source="")
-
-
-def planned_calendar(timing: Component, *, span_hours: float) -> Calendar:
+def planned_calendar(timing: Timing, *, span_hours: float) -> Calendar:
     """The calendar of tests that are all on time, from before time 0 to `span_hours`."""
     new = -timing.age_hours
 

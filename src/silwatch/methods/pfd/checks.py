@@ -7,7 +7,17 @@ import math
 from collections.abc import Iterator
 
 from silwatch.errors import InputError, Problem
-from silwatch.methods.pfd.system import KEPT_SUBSYSTEMS, SAME_TIME, Component, Subsystem, System, span_hours
+from silwatch.methods.pfd.system import (
+    KEPT_SUBSYSTEMS,
+    SAME_TIME,
+    Component,
+    Subsystem,
+    System,
+    Timings,
+    cycle_hours,
+    span_hours,
+    timings_of,
+)
 
 MOST_CHANNELS = 8
 MOST_TESTS = 100_000
@@ -19,7 +29,7 @@ def check_system(system: System) -> None:
     if _is_plainly_sound(system):
         return
     problems = list(_system_problems(system))
-    if not problems and (tests := count_tests(system)) > MOST_TESTS:
+    if not problems and (tests := count_tests(timings_of(system), span_hours(system))) > MOST_TESTS:
         problems.append(
             Problem(
                 f"The span of {span_hours(system):,.0f} h holds about {tests:,.0f} tests; "
@@ -32,13 +42,12 @@ def check_system(system: System) -> None:
         raise InputError(*dict.fromkeys(problems))
 
 
-def count_tests(system: System) -> float:
+def count_tests(timings: tuple[Timings, ...], span: float) -> float:
     """About how many tests and overhauls the evaluation has to follow, counting like calendars once."""
-    span = span_hours(system)
     calendars = {
-        (period, c.offset_hours, c.mrt_hours, c.age_hours if c.shape != 1 else 0.0)
-        for c in system.components
-        for period in (c.interval_hours, c.partial_interval_hours, c.overhaul_hours)
+        (period, t.offset_hours, t.mrt_hours, t.age_hours if t.shape != 1 else 0.0)
+        for t in frozenset().union(*timings)
+        for period in (t.interval_hours, t.partial_interval_hours, t.overhaul_hours)
         if period is not None
     }
     return sum((span + repair + age) / period for period, _, repair, age in calendars)
@@ -48,20 +57,17 @@ def _is_plainly_sound(system: System) -> bool:
     """Whether each subsystem is sound without a horizon, and all their tests together are few enough."""
     if system.horizon_hours is not None or not system.subsystems:
         return False
-    loads = [load for subsystem in system.subsystems if (load := _test_load(subsystem))]
-    if len(loads) < len(system.subsystems):
-        return False
-    span = span_hours(system)
-    return sum([at_start + span * per_hour for at_start, per_hour in loads]) < MOST_TESTS
+    return all(map(_is_sound, system.subsystems)) and _has_few_tests(timings_of(system))
 
 
 @functools.lru_cache(maxsize=KEPT_SUBSYSTEMS)
-def _test_load(subsystem: Subsystem) -> tuple[float, float] | None:
-    """The tests to follow from before time 0, and those per hour after it. None if it has problems."""
-    if any(_system_problems(System(subsystems=(subsystem,)))):
-        return None
-    at_start, by_one_hour = (count_tests(System(subsystems=(subsystem,), horizon_hours=h)) for h in (0, 1))
-    return at_start, by_one_hour - at_start
+def _is_sound(subsystem: Subsystem) -> bool:
+    return not any(_system_problems(System(subsystems=(subsystem,))))
+
+
+@functools.lru_cache(maxsize=KEPT_SUBSYSTEMS)
+def _has_few_tests(timings: tuple[Timings, ...]) -> bool:
+    return count_tests(timings, cycle_hours(timings)) <= MOST_TESTS
 
 
 def _system_problems(system: System) -> Iterator[Problem]:

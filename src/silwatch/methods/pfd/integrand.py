@@ -5,20 +5,30 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from silwatch.methods.pfd.calendars import Calendar, planned_calendar, timing_of
+from silwatch.methods.pfd.calendars import Calendar, planned_calendar
 from silwatch.methods.pfd.common_cause import Channel, Scales, Scheduled, common_hazard
 from silwatch.methods.pfd.kernel import Floats, in_series, voted_pfd
 from silwatch.methods.pfd.quadrature import Grid, Rule, choose_rule, make_grid, segment_edges
-from silwatch.methods.pfd.system import KEPT_SUBSYSTEMS, Component, Subsystem, System, span_hours
+from silwatch.methods.pfd.system import (
+    KEPT_SUBSYSTEMS,
+    Subsystem,
+    System,
+    Timings,
+    span_hours,
+    timing_of,
+    timings_of,
+)
 
 # Numbers that one array of nodes by draws may hold: small enough to stay in the processor's cache.
 _BLOCK = 1 << 15
 # A timeline with more segments is not kept for the next system, which bounds the memory held.
 _KEPT_SEGMENTS = 400
+# Nor is a subsystem's PFD(t) on more nodes.
+_KEPT_NODES = 256
 
 
 class Timeline:
@@ -68,9 +78,9 @@ class Integrand:
 
     def averages(self) -> tuple[float, tuple[float, ...]]:
         """The system's average, and each subsystem's own."""
-        subsystems, weights = self.subsystems({}), self.grid.mean_weights
-        own = tuple(min((weights @ pfd).item(), 1.0) for pfd in subsystems)
-        return min((weights @ in_series(subsystems)).item(), 1.0), own
+        find = _kept_curve if self.grid.offsets.size <= _KEPT_NODES else _curve
+        curves, own = zip(*[find(part, self.grid) for part in self.parts], strict=True)
+        return min(float(self.grid.mean_weights.dot(in_series(curves))), 1.0), own
 
     def draws(self, scales: Scales, count: int) -> Floats:
         """The system's average for each of `count` draws, a block at a time."""
@@ -92,10 +102,8 @@ def lay_out(
     system: System, *, largest: Mapping[str, float] | None = None, detail: int = 0, spare_nodes: int = 0
 ) -> Integrand:
     """The integrand of a system whose tests are on time. See `integrand_on` for the options."""
-    key = (frozenset().union(*map(_timings, system.subsystems)), span_hours(system))
-    shortest = min(t.partial_interval_hours or t.interval_hours for t in key[0])
-    planner = _kept_timeline if key[1] / shortest <= _KEPT_SEGMENTS else _timeline
-    scheduled, timeline = planner(*key)
+    key = (timings_of(system), span_hours(system))
+    scheduled, timeline = _kept_timeline(*key) or _timeline(frozenset().union(*key[0]), key[1])
     parts = list(map(scheduled, system.subsystems))
     return integrand_on(timeline, parts, largest=largest, detail=detail, spare_nodes=spare_nodes)
 
@@ -148,22 +156,37 @@ def _subsystem_pfd(part: Subsystem[Scheduled], grid: Grid, scales: Scales) -> Fl
     )
 
 
-@functools.lru_cache(maxsize=KEPT_SUBSYSTEMS)
-def _timings(subsystem: Subsystem) -> frozenset[Component]:
-    return frozenset(map(timing_of, subsystem.components))
+def _curve(part: Subsystem[Scheduled], grid: Grid) -> tuple[Floats, float]:
+    """The subsystem's PFD at each node, and its average."""
+    pfd = _subsystem_pfd(part, grid, {}).ravel()
+    return pfd, min(float(grid.mean_weights.dot(pfd)), 1.0)
 
 
-def _timeline(
-    timings: frozenset[Component], span: float
-) -> tuple[Callable[[Subsystem], Subsystem[Scheduled]], Timeline]:
+_kept_curve = functools.lru_cache(maxsize=4 * KEPT_SUBSYSTEMS)(_curve)
+
+
+class _Planned(NamedTuple):
     """What gives a subsystem its calendars, and the timeline of all of them."""
+
+    scheduled: Callable[[Subsystem], Subsystem[Scheduled]]
+    timeline: Timeline
+
+
+def _timeline(timings: Timings, span: float) -> _Planned:
     calendars = {timing: planned_calendar(timing, span_hours=span) for timing in timings}
 
-    @functools.lru_cache(maxsize=512)
+    @functools.lru_cache(maxsize=2048)
     def scheduled(subsystem: Subsystem) -> Subsystem[Scheduled]:
         return subsystem.map(lambda component: Scheduled(component, calendars[timing_of(component)]))
 
-    return scheduled, Timeline(list(calendars.values()), start=0.0, end=span)
+    return _Planned(scheduled, Timeline(list(calendars.values()), start=0.0, end=span))
 
 
-_kept_timeline = functools.lru_cache(maxsize=512)(_timeline)
+_shared_timeline = functools.lru_cache(maxsize=512)(_timeline)
+
+
+@functools.lru_cache(maxsize=1024)
+def _kept_timeline(timings: tuple[Timings, ...], span: float) -> _Planned | None:
+    every = frozenset().union(*timings)
+    shortest = min(timing.partial_interval_hours or timing.interval_hours for timing in every)
+    return _shared_timeline(every, span) if span / shortest <= _KEPT_SEGMENTS else None

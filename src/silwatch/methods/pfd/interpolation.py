@@ -21,6 +21,8 @@ from silwatch.methods.pfd.kernel import Floats
 _ROUNDING = 1e-14
 _HIGHEST_DEGREE = 40
 _BLOCK = 1 << 12
+# So few values of PFD(t) cost less than fitting a polynomial does.
+_FEW_VALUES = 1 << 12
 # Multiplications in one matrix product. BLAS spreads a larger one over threads, at a loss.
 _PRODUCT = 1 << 18
 
@@ -58,6 +60,8 @@ def average_draws(
     scales = {source: each.values for source, each in factors.items()}
     largest = {source: each.largest for source, each in factors.items()}
     count = len(next(iter(scales.values())))
+    if count * integrand.grid.offsets.size <= _FEW_VALUES:
+        return integrand.draws(scales, count)
     degrees = _degrees(integrand, largest, truncation=tolerance / 100)
     if degrees and spare_degrees:
         degrees = {source: degree + spare_degrees for source, degree in degrees.items()}
@@ -66,7 +70,7 @@ def average_draws(
     coefficients, error = _fit(integrand, degrees, largest)
     averages = np.empty(count)
     for first in range(0, count, _BLOCK):
-        terms = [factors[source].polynomials(degree + 1, first) for source, degree in degrees.items()]
+        terms = [factors[source].polynomials(degree, first) for source, degree in degrees.items()]
         _evaluate(coefficients, terms, out=averages[first : first + _BLOCK])
     if averages.min() * tolerance <= error:
         doubtful = np.flatnonzero(averages * tolerance <= error)
@@ -108,14 +112,18 @@ def _degrees(
 def _fit(
     integrand: Integrand, degrees: Mapping[str, int], largest: Mapping[str, float]
 ) -> tuple[Floats, float]:
-    """The coefficients, in the order of the sources' axes, and the size of the last ones as their error."""
+    """The coefficients below the `degrees`, in the order of the sources' axes, and a bound on their error.
+
+    That is the size of the last coefficients, once for leaving them out and once for all that would follow.
+    """
     nodes, lasts = _mesh(tuple(degrees.values()))
     scales = {source: row * largest[source] for source, row in zip(degrees, nodes, strict=True)}
     coefficients = integrand.draws(scales, len(lasts))
     error = _ROUNDING * float(coefficients.max())
     for degree in degrees.values():  # each turn transforms the first axis, and puts it last
         coefficients = coefficients.reshape(degree + 1, -1).T @ _basis(degree)[1].T
-    return coefficients, error + float(np.abs(coefficients.ravel()) @ lasts)
+    error += 2 * float(np.abs(coefficients.ravel()) @ lasts)
+    return coefficients.ravel()[lasts == 0], error
 
 
 def _evaluate(coefficients: Floats, polynomials: list[Floats], *, out: Floats) -> None:

@@ -28,10 +28,11 @@ from __future__ import annotations
 
 import functools
 import math
+import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from silwatch.serialise import INTERNAL
 from silwatch.units import HOURS_PER_YEAR
@@ -75,6 +76,28 @@ class Component:
     def needs_overhaul(self) -> bool:
         """Whether one proof-test interval differs from the next: the item ages, or tests miss failures."""
         return self.shape != 1 or self.proof_coverage < 1
+
+
+class Timing(NamedTuple):
+    """All of a component that bears on its calendar. Plants have many rates, but few of these."""
+
+    interval_hours: float
+    shape: float
+    partial_interval_hours: float | None
+    partial_coverage: float
+    proof_coverage: float
+    overhaul_hours: float | None
+    offset_hours: float
+    age_hours: float
+    mrt_hours: float
+
+
+Timings = frozenset[Timing]
+_TIMING_FIELDS = operator.attrgetter(*Timing._fields)
+
+
+def timing_of(component: Component) -> Timing:
+    return Timing._make(_TIMING_FIELDS(component))
 
 
 if TYPE_CHECKING:  # `typing` has defaults for type variables from Python 3.13 on
@@ -143,11 +166,11 @@ class System:
 
     @functools.cached_property
     def components(self) -> tuple[Component, ...]:
-        return tuple(c for subsystem in self.subsystems for channel in subsystem.channels for c in channel)
+        return tuple([c for subsystem in self.subsystems for channel in subsystem.channels for c in channel])
 
     @functools.cached_property
-    def _cycle_hours(self) -> float:
-        return _kept_cycle_hours(frozenset().union(*map(_periods, self.subsystems)))
+    def _timings(self) -> tuple[Timings, ...]:
+        return tuple(map(_timings, self.subsystems))
 
 
 def uniform_subsystem(
@@ -179,23 +202,29 @@ def span_hours(system: System) -> float:
 
     A component's cycle is its overhaul interval, and without one that of its tests.
     """
-    return system._cycle_hours if system.horizon_hours is None else system.horizon_hours
+    return cycle_hours(timings_of(system)) if system.horizon_hours is None else system.horizon_hours
+
+
+def timings_of(system: System) -> tuple[Timings, ...]:
+    """Those of each subsystem. What follows from them alone is worked out once, whatever the rates."""
+    return system._timings
 
 
 @functools.lru_cache(maxsize=KEPT_SUBSYSTEMS)
-def _periods(subsystem: Subsystem) -> frozenset[float]:
+def _timings(subsystem: Subsystem) -> Timings:
+    return frozenset(map(timing_of, subsystem.components))
+
+
+@functools.lru_cache(maxsize=KEPT_SUBSYSTEMS)
+def cycle_hours(timings: tuple[Timings, ...]) -> float:
+    """The common cycle of subsystems with these timings."""
     periods = set()
-    for component in subsystem.components:
-        if component.overhaul_hours is not None:
-            periods.add(component.overhaul_hours)
+    for timing in frozenset().union(*timings):
+        if timing.overhaul_hours is not None:
+            periods.add(timing.overhaul_hours)
         else:
-            periods.add(component.interval_hours)
-            periods.add(component.partial_interval_hours or component.interval_hours)
-    return frozenset(periods)
-
-
-@functools.lru_cache(maxsize=1024)
-def _kept_cycle_hours(periods: frozenset[float]) -> float:
+            periods.add(timing.interval_hours)
+            periods.add(timing.partial_interval_hours or timing.interval_hours)
     return common_cycle_hours(periods)
 
 

@@ -127,8 +127,11 @@ def _blocks(pfd: Floats) -> Floats:
 
 
 def _standard_errors(by_block: Floats) -> list[float]:
-    errors: list[float] = (by_block.std(axis=1, ddof=1) / math.sqrt(_BLOCKS)).tolist()
-    return errors
+    """In plain Python, which is quicker than NumPy for so few numbers."""
+    rows = by_block.tolist()
+    return [
+        math.dist(row, [sum(row) / _BLOCKS] * _BLOCKS) / math.sqrt(_BLOCKS * (_BLOCKS - 1)) for row in rows
+    ]
 
 
 def _histogram(ordered: Floats) -> tuple[tuple[float, float, float], ...]:
