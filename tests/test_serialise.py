@@ -19,6 +19,9 @@ class Result:
     ("value", "plain"),
     [
         ((1, 2.5, "å", None), [1, 2.5, "å", None]),
+        ("λ \U0001f527 \u2028 \"", "λ \U0001f527 \u2028 \""),
+        (["\udcff", 2**70], ["\udcff", 2**70]),
+        ((np.float64(0.1), 1e-7, 5e-324), [0.1, 1e-7, 5e-324]),
         ([math.nan, math.inf], [None, None]),
         (np.array([1.0, np.nan]), [1.0, None]),
         ({date(2024, 2, 29): Result(np.int64(3))}, {"2024-02-29": {"value": 3}}),

@@ -7,6 +7,7 @@ import datetime
 import functools
 import json
 import math
+import re
 from collections.abc import Mapping, Sized
 from pathlib import PurePath
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 # Metadata for a dataclass field that stays out of JSON: `field(metadata=INTERNAL)`.
 INTERNAL: Mapping[str, bool] = {"internal": True}
 _AS_IT_IS = frozenset({str, int, bool, type(None)})
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
 def to_plain(value: Any) -> Any:
@@ -48,12 +50,16 @@ def to_plain(value: Any) -> Any:
     raise TypeError(f"{type(value).__name__} has no JSON form")
 
 
-def to_json(value: Any, *, indent: int | None = None) -> str:
+def to_json(value: Any, *, indented: bool = False) -> str:
     """The JSON of `to_plain(value)`, in ASCII so that no console can garble it."""
+    import orjson
+
+    options = orjson.OPT_PASSTHROUGH_DATACLASS | (orjson.OPT_INDENT_2 if indented else 0)
     try:
-        return json.dumps(value, default=_one_level, allow_nan=False, check_circular=False, indent=indent)
-    except (ValueError, TypeError):  # a number that is not finite, or a key that is not text
-        return json.dumps(to_plain(value), allow_nan=False, indent=indent)
+        text = orjson.dumps(value, default=_one_level, option=options).decode()
+    except TypeError:  # a key that is not text, a number beyond 64 bits, or a file name that is not Unicode
+        return json.dumps(to_plain(value), allow_nan=False, indent=2 if indented else None)
+    return text if text.isascii() else _NOT_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], text)
 
 
 def short_repr(result: Any) -> str:

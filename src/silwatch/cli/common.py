@@ -83,7 +83,8 @@ def option(metavar: str | None, words: str, panel: str | None = None, flag: str 
 
 def print_json(result: object) -> None:
     """Print a result as one JSON document."""
-    sys.stdout.write(to_json(result, indent=2 if sys.stdout.isatty() else None) + "\n")
+    sys.stdout.write(to_json(result, indented=sys.stdout.isatty()))
+    sys.stdout.write("\n")
 
 
 def print_errors(problems: Sequence[Problem]) -> None:
