@@ -182,10 +182,11 @@ def _hours_by_year(spans: pl.DataFrame) -> dict[int, float]:
         return {}
     first, last = spans["start"].to_numpy(), spans["end"].to_numpy()
     years = np.arange(first.min().astype("M8[Y]"), last.max().astype("M8[Y]") + np.timedelta64(2, "Y"))
-    days_before = [(np.clip(day, first, last) - first).sum().astype(int) for day in years.astype("M8[D]")]
+    starts, firsts, lasts = (days.astype("M8[D]").astype(np.int32) for days in (years, first, last))
+    days_before = (np.clip(starts[:, None], firsts, lasts) - firsts).sum(axis=1, dtype=np.int64)
     return {
-        int(str(year)): float(days * HOURS_PER_DAY)
-        for year, days in zip(years, np.diff(days_before), strict=False)
+        day.year: float(days * HOURS_PER_DAY)
+        for day, days in zip(years.tolist(), np.diff(days_before).tolist(), strict=False)
         if days
     }
 

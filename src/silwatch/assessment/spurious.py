@@ -39,7 +39,8 @@ def with_spurious_rates(
     """
     if all(group.spurious_rate is None for group in plant.groups.values()):
         return list(groups)
-    rows = notifications.filter("counted", ~pl.col("class").is_in(["excluded", "merged"]))
+    rows = notifications.select("group", "origin", "mode_code", "class", "counted")
+    rows = rows.filter("counted", ~pl.col("class").is_in(["excluded", "merged"]))
     has_modes = rows.filter(pl.col("origin") == "notification")["mode_code"].count() > 0
     counts = dict(rows.filter(pl.col("mode_code").is_in(SPURIOUS_MODES)).group_by("group").len().rows())
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -90,11 +92,13 @@ def assessed(plant: Path, options: PlantOptions, outputs: Mapping[str, Path | No
     chosen, dates, settings = AssessOptions(**vars(options)), options.dates(), options.settings
     check_outputs(outputs, [path for path in (plant, settings) if path])
 
-    from silwatch.assessment.assess import assess as assess_plant
     from silwatch.readers.load import load_plant
 
-    with working("Reading the plant"):
+    with working("Reading the plant"), ThreadPoolExecutor(1) as beside:
+        beside.submit(importlib.import_module, "silwatch.assessment.assess")  # while Polars reads
         loaded = load_plant(plant, settings_file=settings)
+    from silwatch.assessment.assess import assess as assess_plant
+
     folder = plant if plant.is_dir() else plant.parent
     check_outputs(outputs, [folder / file.name for file in loaded.files])
     with working("Assessing"):

@@ -38,7 +38,7 @@ def _empty_table(plant: Plant, records: Records) -> Iterator[Finding]:
 
 def _repeats(failures: pl.DataFrame) -> Iterator[Finding]:
     repeated = failures.filter(pl.col("tag_id").is_duplicated()).sort("tag_id", maintain_order=True)
-    for (group,), rows in repeated.group_by("group", maintain_order=True):
+    for (group,), rows in repeated.partition_by("group", as_dict=True).items():
         message = (
             f"{group}: tags with more than one DU failure: {some_of(rows['tag'])}. Look for a cause that "
         )
@@ -49,7 +49,7 @@ def _repeats(failures: pl.DataFrame) -> Iterator[Finding]:
 def _clusters(failures: pl.DataFrame, exposure: pl.DataFrame) -> Iterator[Finding]:
     """The window with most failed tags in each group, if steady failures would seldom fill one so."""
     spans = dict(exposure.group_by("group").agg((pl.max("end") - pl.min("start")).dt.total_days()).rows())
-    for (group,), rows in failures.group_by("group", maintain_order=True):
+    for (group,), rows in failures.partition_by("group", as_dict=True).items():
         days, tags = rows["date"].to_physical().to_list(), rows["tag_id"].to_list()
         ends = [bisect.bisect_right(days, day + WINDOW_DAYS) for day in days]
         sizes = [len(set(tags[first:end])) for first, end in enumerate(ends)]

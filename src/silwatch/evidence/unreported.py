@@ -159,7 +159,9 @@ def _match_tests(pairs: pl.DataFrame) -> tuple[set[int], set[int]]:
 
 def findings(notifications: pl.DataFrame) -> list[Finding]:
     """Findings on the failed tests and demands that count and that nobody has reviewed."""
-    added, label = notifications.filter("counted", pl.col("entry").is_null()), words("tag", "date")
+    of_tests = [Basis.FAILED_TEST.value, Basis.FAILED_TEST_UNEXPLAINED.value]
+    is_added = pl.col("basis_code").is_in(of_tests) | (pl.col("origin") == "demand")
+    added, label = notifications.filter(is_added, "counted", pl.col("entry").is_null()), words("tag", "date")
     found = listing(
         "warning",
         "failed_test_without_notification",

@@ -115,18 +115,25 @@ def _in_order(tests: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
     """The tests by tag and date, and which of them repeat the one before. Of equals, a failed one leads."""
     if tests.is_empty():
         return tests, pl.Series(dtype=pl.Boolean)
-    days = tests["date"].to_physical().to_numpy().astype(np.int64)
-    days -= days.min()
-    occasions = (tests["tag_id"].to_numpy() * (days.max() + 1) + days) * 2 + tests["proof"].to_numpy()
-    keys = occasions * 4 + (~tests["failed"]).cast(pl.UInt8).fill_null(2).to_numpy()
+    days = tests["date"].to_physical().to_numpy()
+    keys = tests["tag_id"].to_numpy().astype(np.int64)
+    # In place, since fresh memory for millions of rows takes longer than the arithmetic.
+    keys *= int(days.max()) - int(days.min()) + 1
+    keys += days - days.min()
+    keys <<= 3
+    keys += (tests["proof"].cast(pl.UInt8) * 4 + (~tests["failed"]).cast(pl.UInt8).fill_null(2)).to_numpy()
     bits = tests.height.bit_length()
     if int(keys.max()).bit_length() + bits < 63:
         # Sorting numbers that end in their own position is five times as fast as an indirect sort.
-        order = np.sort(keys << bits | np.arange(tests.height)) & (2**bits - 1)
+        keys <<= bits
+        keys |= np.arange(tests.height, dtype=np.uint32)
+        keys.sort()
+        order = keys.astype(np.uint32) & (2**bits - 1)
+        keys >>= bits + 2
     else:
-        order = np.argsort(keys, kind="stable")
-    repeats = pl.Series(np.diff(occasions[order], prepend=-1) == 0)
-    return tests.rechunk()[pl.Series(order, dtype=pl.UInt32)], repeats
+        order = np.argsort(keys, kind="stable").astype(np.uint32)
+        keys = keys[order] >> 2
+    return tests.rechunk()[pl.Series(order)], pl.Series(np.append(False, keys[1:] == keys[:-1]))
 
 
 def read_demands(

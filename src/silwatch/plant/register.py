@@ -58,7 +58,7 @@ class Register:
         self.spells, self.equipment = spells, current_spells(spells)
         self.prefix = spellings.prefix
         self._left_out, self._spellings = left_out, spellings
-        self._exact = pl.Enum(self.equipment["tag"])
+        self._exact = self.equipment.select("tag", "tag_id")
         self._keys = self.equipment.select("tag_id", key=spellings.key(pl.col("tag")))
         self._skeletons = self._keys.with_columns(skeleton=_skeleton(pl.col("key")))
 
@@ -66,7 +66,7 @@ class Register:
         """The `tag_id` of each of `tags`, or null."""
         if tags.is_empty():
             return pl.Series("tag_id", dtype=pl.UInt32)
-        found = tags.cast(self._exact, strict=False).to_physical().cast(pl.UInt32).alias("tag_id")
+        found = tags.to_frame("tag").join(self._exact, on="tag", how="left", maintain_order="left")["tag_id"]
         if missing := found.null_count():
             rest = pl.select(key=self._spellings.registered_key(pl.lit(tags.filter(found.is_null()))))
             loose = rest.join(self._keys, on="key", how="left", maintain_order="left")["tag_id"]

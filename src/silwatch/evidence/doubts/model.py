@@ -146,7 +146,7 @@ def source_rows(rows: pl.DataFrame, label: pl.Expr) -> tuple[SourceRow, ...]:
 
 def by_group(rows: pl.DataFrame) -> Iterable[tuple[str, pl.DataFrame]]:
     """Each group's name, and its rows."""
-    return ((str(name), own) for (name,), own in rows.group_by("group", maintain_order=True))
+    return ((str(name), own) for (name,), own in rows.partition_by("group", as_dict=True).items())
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,7 +84,7 @@ def _other_reading(plant: Plant, table: str) -> Iterator[_Sign]:
 
 
 def _no_notification_counts(plant: Plant) -> Iterator[_Sign]:
-    own, keys = plant.failures.drop_nulls("tag_id"), plant.failures["key"]
+    own, keys = plant.failures["key", "tag_id", "file_class"].drop_nulls("tag_id"), plant.failures["key"]
     if len(keys) and own.is_empty():
         yield _Sign("No notification is on a tag of the register.", _ALIKE, list(keys), "none_match")
     elif own.height and (own["file_class"] == "excluded").all():
