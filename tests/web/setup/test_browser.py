@@ -68,6 +68,17 @@ def test_documents_that_need_nothing_take_a_drop_and_a_click_even_without_script
         expect(page.get_by_role("heading", level=1)).to_have_text("North")
 
 
+def test_files_that_are_chosen_before_the_script_has_loaded_are_added(folder, serve, page):
+    _, url = serve(folder)
+    held = []
+    page.route("**/setup.js", lambda route: held.append(route), times=1)
+    page.goto(url, wait_until="commit")
+    page.locator("#files").set_input_files(WORKBOOKS)
+    held[0].continue_()
+    expect(page.get_by_role("link", name="Fill in the design values")).to_be_visible()
+    assert set(contents(folder)) == {file.name for file in WORKBOOKS}
+
+
 def test_a_choice_that_is_made_before_the_script_has_loaded_is_counted(folder, serve, page):
     _, url = serve(folder)
     page.goto(url)

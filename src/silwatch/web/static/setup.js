@@ -11,6 +11,8 @@ function takeDrops(form) {
     form.querySelector("b").textContent = "Reading the files …";
     form.requestSubmit();
   });
+  // Files may have been chosen before this script had loaded. Those that Back restores were sent already.
+  if (performance.getEntriesByType("navigation")[0]?.type === "navigate") input.dispatchEvent(new Event("change"));
   document.addEventListener("dragover", (event) => {
     event.preventDefault();
     form.classList.add("over");
