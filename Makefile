@@ -20,13 +20,14 @@ lint: .venv/with-test .venv/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The built wheel alone must run the demo, away from the checkout.
-check-wheel: $(BIN)/python
+# The built wheel alone must run the demo and a whole review in the browser, away from the checkout.
+check-wheel: .venv/with-test
 	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
 	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir "$$work" .; \
 	$(PYTHON) -m venv "$$work/env"; \
 	"$$work/env/bin/python" -m pip install --quiet --constraint constraints.txt "$$work"/*.whl; \
-	cd "$$work"; env/bin/silwatch demo >/dev/null; test -s silwatch-demo/report.html
+	(cd "$$work"; env/bin/silwatch demo >/dev/null; test -s silwatch-demo/report.html); \
+	SILWATCH_COMMAND="$$work/env/bin/silwatch" $(BIN)/python -m pytest tests/web/test_whole_review.py
 
 bench: .venv/with-bench
 	set -e; for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script; done

@@ -1,5 +1,6 @@
 import contextlib
 import json
+import os
 import subprocess
 import sys
 
@@ -57,11 +58,16 @@ def dashboard():
 
 @pytest.fixture
 def serve():
-    """Start `silwatch serve` on a free port of this computer, and give the process and its address."""
+    """Start `silwatch serve` on a free port of this computer, and give the process and its address.
+
+    SILWATCH_COMMAND names an installed `silwatch` to start in the place of the checkout's.
+    """
+    installed = os.environ.get("SILWATCH_COMMAND")
+    program = [installed] if installed else [sys.executable, "-m", "silwatch"]
     with contextlib.ExitStack() as stack:
 
         def start(folder):
-            command = [sys.executable, "-m", "silwatch", "serve", str(folder), "--port", "0", "--json"]
+            command = [*program, "serve", str(folder), "--port", "0", "--json"]
             process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
             stack.callback(process.kill)
             return process, json.loads(process.stdout.readline())["url"]
