@@ -148,7 +148,7 @@ def assert_draws_are_exact(system, scales):
 def test_draws_of_random_systems_equal_single_evaluations(seed):
     system, rng = random_system(seed), np.random.default_rng(seed)
     sources = sorted({c.source for c in system.components})
-    assert_draws_are_exact(system, {source: rng.gamma(2, 0.5, 300) for source in sources[: 1 + seed % 3]})
+    assert_draws_are_exact(system, {source: rng.gamma(2, 0.5, 1400) for source in sources[: 1 + seed % 3]})
 
 
 @pytest.mark.parametrize("shape", [0.02, 1, 50])
