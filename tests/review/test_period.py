@@ -1,15 +1,19 @@
 """The valves' rate is 1.58e-6 per hour, so λτ/2 is 3.5e-3 at 6 months, 6.9e-3 at 12 and 1.4e-2 at 24."""
 
+import io
 import json
 from datetime import date
 from pathlib import Path
 
+import lxml.html
+import openpyxl
 import pytest
 
 from silwatch.assessment.assess import assess
 from silwatch.journal.store import read_document
 from silwatch.plant.decisions import Adoption, ClosedReview, Decisions
 from silwatch.readers.load import load_plant
+from silwatch.report.assessment.downloads import review_files
 from silwatch.report.review.comparison import comparison_sections
 from silwatch.report.review.period import period_view
 from silwatch.review.adoption import Choice, adopt_intervals
@@ -53,6 +57,21 @@ def test_a_shortening_does_not_mend_the_period_that_it_ends(plant):
     assert [side.pfd_actual for side in view.ahead[0]] == pytest.approx([6.9e-3, 3.5e-3], rel=0.02)
     operated, ahead, *_ = comparison_sections(compare_reviews(before, frozen, titles=("A", "B")))
     assert (len(operated.rows), len(ahead.rows)) == (0, 1)
+
+
+def test_every_file_of_that_review_opens_with_the_miss(plant):
+    adopt_intervals(casework_of(plant).assess(), [Choice(group="Valves", months=6)], SIGNED)
+    assessment = casework_of(plant).advise()
+    files = review_files(assessment, "Review 2023", review_document(assessment))
+    book = openpyxl.load_workbook(io.BytesIO(files["results.xlsx"]))
+    openings = [[cell.value for cell in book.worksheets[0]["A"][1:3]]] + [
+        lxml.html.fromstring(files[name]).xpath("//p[@class='headline']/text()")
+        for name in ("summary.html", "report.html")
+    ]
+    for first, second in openings:
+        assert first.startswith("As operated, 1 of 1 safety function missed")
+        assert second.startswith("At today's intervals: ")
+    assert "Misses target" in list(book["As operated"].values)[-1]
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from silwatch.assessment.results import Assessment
 from silwatch.report.advice.change_list import adopted_csv, advised_csv
-from silwatch.report.assessment.page import assessment_report
+from silwatch.report.assessment.page import assessment_report, review_report
 from silwatch.report.assessment.summary import assessment_summary
-from silwatch.report.assessment.workbook import assessment_workbook
+from silwatch.report.assessment.workbook import assessment_workbook, review_workbook
+from silwatch.report.review.period import period_view
 
 _HTML = "text/html; charset=utf-8"
 _CSV = "text/csv; charset=utf-8"
@@ -36,6 +37,11 @@ DOWNLOADS = {
 
 
 def review_files(assessment: Assessment, title: str, review: Mapping[str, Any]) -> dict[str, bytes]:
-    """Every download, with a summary that also says how the functions stood in the review's period."""
-    files = {name: download.make(assessment) for name, download in DOWNLOADS.items()}
-    return files | {"summary.html": _encoded(assessment_summary(assessment, title, review))}
+    """Every download. Those with verdicts also say how the functions stood in the review's period."""
+    period = period_view(review)
+    own = {
+        "summary.html": _encoded(assessment_summary(assessment, title, period)),
+        "report.html": _encoded(review_report(assessment, period)),
+        "results.xlsx": review_workbook(assessment, period),
+    }
+    return {name: own.get(name) or download.make(assessment) for name, download in DOWNLOADS.items()}

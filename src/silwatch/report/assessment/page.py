@@ -19,6 +19,7 @@ from silwatch.report.assessment.doubts import to_settle
 from silwatch.report.assessment.views import Figure, function_view, group_view
 from silwatch.report.kit.page import render
 from silwatch.report.kit.tables import Links
+from silwatch.report.review.period import PeriodView, headlines
 
 if TYPE_CHECKING:
     from silwatch.advice.plan import Plan
@@ -73,11 +74,21 @@ def assessment_report(
     True
     """
     view = None if plan is None else plan_view(plan)
-    context = report_context(assessment, budget or Budget())
-    return render("assessment/report.html", plan=view, change_lists=list(change_lists(assessment)), **context)
+    return _report(assessment, report_context(assessment, budget or Budget()), view)
 
 
-def report_context(assessment: Assessment, budget: Budget) -> dict[str, Any]:
+def review_report(assessment: Assessment, period: PeriodView) -> str:
+    """The report that a closed review keeps."""
+    return _report(assessment, report_context(assessment, Budget(), period))
+
+
+def _report(assessment: Assessment, context: dict[str, Any], plan: object = None) -> str:
+    return render("assessment/report.html", plan=plan, change_lists=list(change_lists(assessment)), **context)
+
+
+def report_context(
+    assessment: Assessment, budget: Budget, period: PeriodView | None = None
+) -> dict[str, Any]:
     """What the templates of an assessment show, in the report and in the dashboard."""
     groups = verdicts.groups_by_urgency(assessment.groups)
     functions = verdicts.functions_by_urgency(assessment.functions)
@@ -92,6 +103,7 @@ def report_context(assessment: Assessment, budget: Budget) -> dict[str, Any]:
         "links": _Anchors(group_sections, function_sections),
         "verdicts": verdicts,
         "tables": tables,
+        "headlines": headlines(verdicts.headline(assessment), period),
         "tally": verdicts.tally(assessment),
         "actions": [action for action in actions(assessment) if action.kind != "settle"],
         "to_settle": to_settle(assessment.doubts),

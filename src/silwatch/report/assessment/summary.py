@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from silwatch.report.assessment.page import Budget, report_context
 from silwatch.report.kit.page import render
-from silwatch.report.review.period import period_view
+from silwatch.report.review.period import PeriodView
 
 if TYPE_CHECKING:
     from silwatch.assessment.results import Assessment
@@ -17,9 +16,8 @@ _BUDGET = Budget(table_rows=100, actions=20, decisions=30, findings=20, group_se
 
 
 def assessment_summary(
-    assessment: Assessment, title: str | None = None, review: Mapping[str, Any] | None = None
+    assessment: Assessment, title: str | None = None, period: PeriodView | None = None
 ) -> str:
-    """Scope, verdicts, open doubts, decisions and a place to sign. `review` is a closed review's document."""
-    context = report_context(assessment, _BUDGET)
-    period = period_view(review) if review else None
+    """Scope, verdicts, open doubts, decisions and a place to sign. A closed review has a title and period."""
+    context = report_context(assessment, _BUDGET, period)
     return render("assessment/summary.html", review_title=title, period=period, **context)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from silwatch.report.advice import intervals
@@ -11,6 +12,7 @@ from silwatch.report.assessment import bypasses, provenance, tables, verdicts
 from silwatch.report.assessment.actions import actions
 from silwatch.report.kit.tables import Row, Rows, Table
 from silwatch.report.kit.workbook import sheet, workbook_bytes
+from silwatch.report.review.period import PeriodView, headlines
 
 if TYPE_CHECKING:
     from silwatch.assessment.results import Assessment
@@ -23,10 +25,19 @@ def assessment_workbook(assessment: Assessment) -> bytes:
     >>> assessment = silwatch.assess(silwatch.load_plant(silwatch.write_demo("demo")))
     >>> size = pathlib.Path("assessment.xlsx").write_bytes(silwatch.assessment_workbook(assessment))
     """
-    preamble = (f"{assessment.name}, up to {assessment.as_of}", verdicts.headline(assessment).words, "")
-    summary = sheet(tables.ACTIONS, actions(assessment), preamble)
+    return review_workbook(assessment, None)
+
+
+def review_workbook(assessment: Assessment, period: PeriodView | None) -> bytes:
+    """The workbook. That of a closed review also says how the functions stood in its `period`."""
+    lines = [label.words for label in headlines(verdicts.headline(assessment), period)]
+    preamble = (f"{assessment.name}, up to {assessment.as_of}", *lines, "")
+    sheets = [sheet(tables.ACTIONS, actions(assessment), preamble)]
+    if period and period.ahead:
+        operated = sheet(period.tables["functions"], period.functions, (period.basis, ""))
+        sheets.append(replace(operated, name="As operated"))
     return workbook_bytes(
-        [summary, *(sheet(*pair) for pair in all_tables(assessment))], title=assessment.name
+        [*sheets, *(sheet(*pair) for pair in all_tables(assessment))], title=assessment.name
     )
 
 

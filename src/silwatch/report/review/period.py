@@ -68,6 +68,13 @@ def period_view(document: Document) -> PeriodView:
     )
 
 
+def headlines(today: Label, period: PeriodView | None) -> list[Label]:
+    """A closed review first says how the period went, if its intervals have changed since."""
+    if not (period and period.ahead):
+        return [today]
+    return [period.headline, Label(today.tone, f"At today's intervals: {today.words}")]
+
+
 def _headline(functions: Sequence[Any]) -> Label:
     found = [verdicts.verdict(function) for function in functions]
     missed, unproven = found.count("misses"), found.count("unproven")
