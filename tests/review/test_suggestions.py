@@ -9,7 +9,11 @@ from silwatch.review.queue import in_review_order, queues
 from silwatch.review.rulings import ProposedRuling, rule
 from silwatch.review.suggestions.learning import ModeClassifier
 from silwatch.review.suggestions.suggest import Suggester
+from silwatch.web.app import create_app
+from silwatch.web.guard import Access
+from silwatch.web.monitor import Monitor
 from tests.review.plants import SIGNED, casework_of
+from tests.web.conftest import Dashboard
 
 
 @pytest.fixture
@@ -52,6 +56,33 @@ def test_phrases_give_a_mode_and_the_group_gives_its_class(plant_with):
     found = suggested(plant_with(*((tag, "", text) for tag, text, *_ in cases), ("V2", "", "See shift log")))
     assert [(s.mode, s.failure_class) for s in found.values()] == [case[2:] for case in cases]
     assert found["N0"].evidence == ("failed to close",)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Trip test NOK, external corrosion",
+        "Actuator spring broken, noise",
+        "Valve remained at 40% on ESD test, air leak at actuator",
+        "Took 95 s to close, limit 30 s. Paint on stem",
+        "Solenoid did not vent, tag plate missing",
+        "Needed hammer to move, corroded",
+    ],
+)
+def test_a_harmless_word_beside_trouble_is_not_suggested_as_safe(plant_with, text):
+    assert suggested(plant_with(("V1", "", text)))["N0"].failure_class is None
+
+
+def test_a_du_suggestion_is_not_swept_away_with_other_ticked_notifications(plant_with):
+    folder = plant_with(("V1", "", "Paint damaged"), ("V2", "", "Did not close"), ("V1", "", "Label missing"))
+    client = Dashboard(create_app(Monitor(folder), Access()), base_url="http://127.0.0.1:8765")
+    for action in ("/queue/effect", None):
+        answer = client.rule(client.page("/queue"), ["N0", "N1", "N2"], "safe", action=action)
+        assert "DU is suggested for 1 of the 3 ticked (N1)" in answer.text
+    assert not (folder / "silwatch.db").exists()
+    for ticked in (["N0", "N2"], ["N1"]):  # a person may still overrule it
+        assert client.rule(client.page("/queue"), ticked, "safe").status_code == 200
+    assert set(casework_of(folder).notifications["class"]) == {"safe"}
 
 
 def test_modes_are_learnt_from_the_plants_own_words(plant_with):

@@ -38,6 +38,13 @@ _DIAGNOSED = re.compile(
     re.IGNORECASE,
 )
 _SOUGHT = re.compile(r"\b(?:test\w*|inspect\w*|calibrat\w*|demand|no \w+(?: \w+)? alarm)\b", re.IGNORECASE)
+# Beside these, rust or a leak may be the cause of a failure to act that is told in other words.
+_TROUBLE = re.compile(
+    r"\b(?:not|\w+n't|nok|fail\w*|unable|broken|hung|remain\w*|stay\w*|exceed\w*|limit(?! switch)|hammer\w*|"
+    r"stiff|forced?|freed|(?<!spurious )(?<!false )(?<!nuisance )trip\w*|"
+    r"esd|shut.?down|demand|spring|solenoid)\b",
+    re.IGNORECASE,
+)
 
 
 class Phrase(NamedTuple):
@@ -57,3 +64,8 @@ def diagnostic_alarm(text: str) -> str | None:
     """The words which say that diagnostics found the failure, unless a test may have found it instead."""
     match = _DIAGNOSED.search(text)
     return match[0] if match and not _SOUGHT.search(text) else None
+
+
+def hints_at_trouble(text: str) -> bool:
+    """Whether the text has words that a harmless mode does not explain."""
+    return _TROUBLE.search(text) is not None

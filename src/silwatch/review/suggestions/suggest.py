@@ -17,7 +17,7 @@ from silwatch.plant.codes import MODES, VAGUE_MODES, Codes
 from silwatch.plant.model import Group, Plant
 from silwatch.review.queue import TEXT, WORDING, Notification, ReviewedRecords, label_of
 from silwatch.review.suggestions.learning import LikeTexts, ModeClassifier
-from silwatch.review.suggestions.phrases import diagnostic_alarm, phrases_in
+from silwatch.review.suggestions.phrases import diagnostic_alarm, hints_at_trouble, phrases_in
 
 # The latest distinct texts that are learnt from. More would slow the page and teach little.
 _EXAMPLES = 1000
@@ -139,6 +139,8 @@ def _from_modes(
         yield Suggestion(mode=mode, failure_class=failure_class, source="mode", evidence=tuple(like))
     for mode, words in phrases_in(text):
         failure_class = _class_of(mode, group, detected=detected)
+        if failure_class == "safe" and hints_at_trouble(text.replace(words, "")):
+            failure_class = None
         evidence = (words, alarm) if alarm and failure_class == "DD" and words not in alarm else (words,)
         yield Suggestion(mode=mode, failure_class=failure_class, source="phrase", evidence=evidence)
 

@@ -11,12 +11,13 @@ import polars as pl
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import Response
 
-from silwatch.errors import InputError
+from silwatch.errors import InputError, refuse
 from silwatch.journal.entries import items_of
 from silwatch.plant.decisions import fingerprint
+from silwatch.plant.rows import some_of
 from silwatch.report.review.suggestions import suggestion_words
 from silwatch.review.effect import effect_of_batch, effect_of_drafts
-from silwatch.review.queue import Notification, in_review_order, queues
+from silwatch.review.queue import Notification, in_review_order, label_of, queues
 from silwatch.review.rulings import ProposedRuling, drafts_of, rule
 from silwatch.review.suggestions.suggest import Suggestion
 from silwatch.web.links import address
@@ -46,7 +47,7 @@ def preview(request: CurrentRequest) -> Response:
     """What the form would do as it stands. Nothing is recorded."""
     reviewed = request.state.reviewed
     try:
-        drafts = drafts_of(reviewed, _proposed(request))
+        drafts = drafts_of(reviewed, _with_suggestions(request))
     except InputError as error:
         return request.page("preview.html", problems=error.problems)
     return request.page(
@@ -87,10 +88,22 @@ def _proposed(request: PageRequest) -> ProposedRuling:
 
 
 def _with_suggestions(request: PageRequest) -> ProposedRuling:
-    """The proposed ruling, with the suggestions that its notifications were shown with."""
+    """The proposed ruling, with the suggestions that its notifications were shown with.
+
+    Those that read like DU failures are not swept away with others that happen to be ticked.
+    """
     proposed, state = _proposed(request), request.state
     rows = state.reviewed.notifications.filter(pl.col("key").is_in(list(proposed.notifications)))
-    return replace(proposed, suggested=_suggestions(request, rows.to_dicts()))
+    suggested = _suggestions(request, ticked := rows.to_dicts())
+    grave = [
+        label_of(row) for row in ticked if (own := suggested.get(row["key"])) and own.failure_class == "DU"
+    ]
+    if proposed.decision not in ("DU", "merge") and 0 < len(grave) < len(ticked):
+        raise refuse(
+            f"DU is suggested for {len(grave):,} of the {len(ticked):,} ticked ({some_of(grave, 3)}).",
+            "Untick those, and decide on them apart.",
+        )
+    return replace(proposed, suggested=suggested)
 
 
 def _suggestions(request: PageRequest, rows: list[Notification]) -> dict[str, Suggestion]:
