@@ -134,6 +134,14 @@ def test_a_review_is_closed_and_approved_behind_a_proxy_and_keeps_its_files(plan
     assert first.get("/download?file=silwatch.db").status_code == 404
 
 
+def test_whoever_approves_a_review_is_told_of_new_files(plant):
+    client = Dashboard(create_app(Monitor(plant), Access()), base_url="http://127.0.0.1:8765")
+    client.submit(client.page("/reviews"), "closing")
+    assert not client.page("/entry?number=1").xpath("//*[@id='outdated']")
+    rewrite(plant / "failures.csv", "UNK,Slow", "FTO,Slow")
+    assert client.page("/entry?number=1").xpath("//*[@id='outdated']/a/@href") == ["/compare?before=1"]
+
+
 def test_a_proxy_needs_an_address_and_a_header():
     for proxy, header in (("127.0.0.1", None), (None, "X-User"), ("gateway", "X-User")):
         with pytest.raises(InputError, match="IP address and the name of its header"):

@@ -33,6 +33,20 @@ def test_a_closed_review_keeps_its_results_settings_and_hashes(plant):
     assert frozen["settings"]["policy"] == "sintef"
 
 
+def test_an_export_that_lacks_a_closed_reviews_failures_is_doubted_but_a_ruling_is_not(plant):
+    def doubts():
+        return [doubt.key for doubt in casework_of(plant).assess().doubts]
+
+    failures = plant / "failures.csv"
+    before = failures.read_text()
+    failures.write_text(before + "".join(f"M{n},V{n},2022-0{n}-01,FTO,Stuck\n" for n in (5, 6, 7)))
+    close(plant, "Review 2023")
+    rule(casework_of(plant), ProposedRuling(notifications=["M5", "M6", "M7"], decision="safe"), SIGNED)
+    assert "unmatched:Closed review" not in doubts()
+    failures.write_text(before)
+    assert "unmatched:Closed review" in doubts()
+
+
 def test_what_is_frozen_is_what_the_signer_saw(plant):
     seen = casework_of(plant).assess()
     rule(casework_of(plant), ProposedRuling(notifications=["N2"], decision="DU"), SIGNED)

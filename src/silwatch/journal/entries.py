@@ -237,7 +237,8 @@ def _tag_adoptions(entry: Entry) -> list[TagAdoption]:
 
 def _adopted(entry: Entry) -> str:
     beyond = ", beyond the recommendation" if entry.details.get("beyond_recommendation") else ""
-    words = f"Adopted {round(entry.details['months'], 2):g} months"
+    months = round(entry.details["months"], 2)
+    words = f"Adopted {months:g} month{'s' * (months != 1)}"
     if partial := entry.details.get("partial_months"):
         words += f", with partial tests at {round(partial, 2):g},"
     return f"{words} from {entry.details['effective']}{beyond}"
@@ -278,7 +279,13 @@ def _credited(entry: Entry) -> str:
 
 
 def _review(entry: Entry) -> ClosedReview:
-    return ClosedReview(entry=entry.number, as_of=date.fromisoformat(entry.details["as_of"]))
+    details = entry.details
+    return ClosedReview(
+        entry=entry.number,
+        as_of=date.fromisoformat(details["as_of"]),
+        start=date.fromisoformat(details["start"]) if details.get("start") else None,
+        du_records=int(details.get("du_records", 0)),
+    )
 
 
 KINDS: dict[str, Kind] = {

@@ -11,6 +11,7 @@ from silwatch.plant.codes import VAGUE_MODES, Codes, each_distinct, mentioned_mo
 from silwatch.plant.findings import Finding
 from silwatch.plant.model import Group
 from silwatch.plant.rows import listing, some_of, words
+from silwatch.plant.texts import failure_in_words
 
 # From the most dangerous down: where rows share an id, the first of these decides.
 CLASSES = ("DU", "unclassified", "DD", "safe", "excluded")
@@ -28,6 +29,7 @@ class Basis(StrEnum):
     DANGEROUS_MODE = "dangerous_mode"
     DETECTED = "detected"
     HARMLESS_MODE = "harmless_mode"
+    CONTRADICTED_MODE = "contradicted_mode"
     NO_MODE = "no_mode"
     VAGUE_MODE = "vague_mode"
     UNKNOWN_MODE = "unknown_mode"
@@ -98,6 +100,11 @@ def classify(table: pl.DataFrame, groups: Mapping[str, Group], *, only_du: bool)
             pl.lit("unclassified"),
             pl.lit("the stated class is not recognised"),
         ),
+        Basis.CONTRADICTED_MODE: (
+            pl.col("said").is_not_null(),
+            pl.lit("unclassified"),
+            pl.format("{}, but the text says '{}'", "mode_basis", "said"),
+        ),
     }
     file_class, basis, code = pl.col("mode_class"), pl.col("mode_basis"), pl.col("mode_basis_code")
     for own_code, (applies, own_class, own_basis) in reversed(rules.items()):
@@ -105,6 +112,9 @@ def classify(table: pl.DataFrame, groups: Mapping[str, Group], *, only_du: bool)
         basis = pl.when(applies).then(own_basis).otherwise(basis)
         code = pl.when(applies).then(pl.lit(own_code.value)).otherwise(code)
     joined = table.join(distinct.hstack(judged), on=keys, how="left", nulls_equal=True, maintain_order="left")
+    text = pl.concat_str("description", "long_text", separator="\n", ignore_nulls=True)
+    harmless = joined.select(pl.when(pl.col("mode_class") == "safe").then(text)).to_series()
+    joined = joined.with_columns(said=failure_in_words(harmless, joined["duty"], groups))
     return joined.with_columns(file_class=file_class, file_basis=basis, file_basis_code=code)
 
 

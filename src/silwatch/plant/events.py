@@ -10,12 +10,14 @@ import polars as pl
 from silwatch.errors import suggestion
 from silwatch.plant.closing_times import with_slow_closings_failed
 from silwatch.plant.codes import Codes
+from silwatch.plant.findings import Finding
 from silwatch.plant.groups import folded
 from silwatch.plant.model import Function, Group
 from silwatch.plant.orders import sort_out, without_tests_of_other_tags
 from silwatch.plant.register import Register
 from silwatch.plant.rows import RowChecks, listing, lost_failures, words
 from silwatch.plant.settings import CODE_MEANINGS
+from silwatch.plant.texts import failure_in_words
 
 
 def read_tests(
@@ -29,6 +31,7 @@ def read_tests(
     table = sort_out(with_slow_closings_failed(table, groups, register, notes), codes, notes)
     table = table.with_columns(tag_id=register.ids(table["tag"]))
     table = without_tests_of_other_tags(table, register, notes)
+    notes.findings += _failures_in_remarks(table, groups, register)
     reason = pl.col("reason")
     left_out = table.drop_nulls("reason").select("file", "row", "tag", "tag_id", "date", "work", "reason")
     if left_out.height:
@@ -50,6 +53,26 @@ def _failed(table: pl.DataFrame, codes: Codes, notes: RowChecks) -> pl.Series:
     says = codes.column(table["status"], "result")
     passed = table["status"].str.contains(r"(?i)^(?:pass(?:ed)?|bestanden|bestått)$")
     return failed.fill_null((says == "fail").set(((says != "fail") & ~passed).fill_null(False), None))
+
+
+def _failures_in_remarks(
+    table: pl.DataFrame, groups: Mapping[str, Group], register: Register
+) -> list[Finding]:
+    """A test is often marked as passed once the item has been freed and tried again."""
+    columns = [name for name in ("remarks", "description") if name in table and table[name].count()]
+    if not columns:
+        return []
+    text = pl.concat_str(columns, separator="\n", ignore_nulls=True)
+    rows = table.select("file", "row", "tag_id", "date", "failed", "reason", text=text)
+    rows = rows.filter(pl.col("failed").ne_missing(True), pl.col("reason").is_null()).drop_nulls("tag_id")
+    own = register.equipment.select("tag", "group")[rows["tag_id"]]
+    rows = rows.with_columns(own["tag"], said=failure_in_words(rows["text"], own["group"], groups))
+    rows, label = rows.drop_nulls("said"), words("tag", "date", "said")
+    message = "Tests that are not marked as failed, though their remarks tell of a failure: {count}. "
+    message += "Mark each as failed if the item failed as it was found."
+    return listing(
+        "warning", "failure_in_remarks", message, rows, label, lost_failures=lost_failures(rows, label)
+    )
 
 
 def _with_tags(table: pl.DataFrame, notes: RowChecks) -> pl.DataFrame:

@@ -33,7 +33,8 @@ class LostFailure(NamedTuple):
 class Finding:
     """`message` gives cause and remedy; `rows` lists every row concerned.
 
-    `settings` holds ready-made lines for `silwatch.toml` when a setting would resolve it.
+    `settings` holds ready-made lines for `silwatch.toml` when a setting would resolve it. `unread` is a
+    sentence on records that are there and could hold failures, but are not read.
     """
 
     severity: Severity
@@ -44,5 +45,6 @@ class Finding:
     rows: tuple[SourceRow, ...] = ()
     settings: str | None = None
     lost_failures: tuple[LostFailure, ...] = field(default=(), metadata=INTERNAL, repr=False)
+    unread: str | None = field(default=None, metadata=INTERNAL, repr=False)
 
     __repr__ = short_repr

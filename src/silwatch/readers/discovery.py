@@ -86,6 +86,10 @@ class Discovery(Faults):
             self._by_name(file, named[file])
         self._hasher.shutdown(wait=False)
         self._by_content()
+        for path in () if self._is_alone else folder.waiting_files(self._path):
+            unread = f"A new {folder.file_in(path.parent, path).label} has been dropped, and is not read yet."
+            remedy = "On the dashboard's page of files, say whether it adds to the old one or replaces it."
+            self.findings.append(Finding("red", "file_waiting", f"{unread} {remedy}", unread=unread))
         return self._sources
 
     def _labels(self, table: str) -> list[str]:
@@ -344,7 +348,17 @@ class Discovery(Faults):
         is_sure = is_sure and not source.part.hidden
         settings = f"[files]\n{line}" if is_sure and (code != "aside" or table not in _REVISED) else None
         message = f"{label} looks like {_a_table(table)}, but is not read: {clause}. {remedy}"
-        self.findings.append(Finding("warning", "file_not_read", message, settings=settings))
+        is_loss = code in ("settings", "lacking", "unsure") and _holds_bad_news(source)
+        unread = f"{label} looks like {_a_table(table)}, but is not read." if is_loss else None
+        self.findings.append(Finding("warning", "file_not_read", message, settings=settings, unread=unread))
+
+
+def _holds_bad_news(source: Source) -> bool:
+    """Whether a sheet clearly has rows that would make a verdict worse."""
+    is_sure = source.verdict is not None and source.verdict.certainty == "sure"
+    if source.table == "failures":
+        return is_sure or source.look.lists_modes()
+    return is_sure and source.table in ("bypasses", "demands")
 
 
 def _a_table(table: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import glob
 import io
 import re
@@ -16,6 +17,8 @@ from silwatch.readers.settings import is_named_by
 from silwatch.readers.vocabulary import tables_in_name
 
 JOURNAL_FILE = "silwatch.db"
+# The set-up keeps here a dropped file whose name is taken, until a person chooses what becomes of it.
+WAITING_FOLDER = ".silwatch-waiting"
 
 _DOCUMENTS = re.compile(
     r"\.(?:pdf|docx?|odt|rtf|pptx?|md|png|jpe?g|gif|svg|tiff?|msg|eml|lnk|url|py|r|bat|ps1|sh|exe|toml|ini|db)",
@@ -60,6 +63,15 @@ def folder_entries(folder: Path) -> list[Path]:
     for entry in entries(folder):
         found += entries(entry) if entry.is_dir() and tables_in_name(entry.name)[1] else [entry]
     return [entry for entry in found if entry.name.casefold() != SETTINGS_FILE]
+
+
+def waiting_files(folder: Path) -> list[Path]:
+    """The dropped files that wait for a choice, oldest first."""
+    shelf = folder / WAITING_FOLDER
+    with contextlib.suppress(OSError):
+        files = [f for f in shelf.glob("[!.]*/*") if not any(p.is_symlink() for p in (f, f.parent, shelf))]
+        return sorted(files, key=lambda file: file.stat().st_mtime_ns)
+    return []
 
 
 def may_hold_table(path: Path) -> bool:

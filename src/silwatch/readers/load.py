@@ -19,7 +19,7 @@ from silwatch.plant.schema import TABLES
 from silwatch.plant.settings import Settings
 from silwatch.readers import discovery, headings
 from silwatch.readers.containers import open_parts, read_bytes
-from silwatch.readers.folder import folder_entries, may_hold_table, named_files
+from silwatch.readers.folder import folder_entries, may_hold_table, named_files, waiting_files
 from silwatch.readers.frames import Frame, GivenFrames
 from silwatch.readers.options import SETTINGS_FILE
 from silwatch.readers.overlap import with_shared_ids
@@ -162,7 +162,7 @@ def plant_files(path: Path) -> list[Path]:
     """The files whose change may change the plant. None of them is read but the settings."""
     files = [path]
     if path.is_dir():
-        files = [entry for entry in folder_entries(path) if may_hold_table(entry)]
+        files = [entry for entry in folder_entries(path) if may_hold_table(entry)] + waiting_files(path)
     if settings_file := _settings_path(path):
         files.append(settings_file)
         with contextlib.suppress(InputError):

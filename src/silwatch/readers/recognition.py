@@ -49,6 +49,8 @@ _ORDER_TEXT = r".*(?:description|shorttext|kurztext|beschreibung|tasklist|jobpla
 _TESTED_ON = r"(?:proof)?testdate|datetested|dateoftest|tested(?:on)?|pruefdatum"
 _OF_A_REGISTER = r"manufacturer|make|model(?:no|number)?|hersteller|pid|service|serial(?:no|number)"
 
+_GRAVE_MODE = "FT[CFIOS]|STP|DOP|LCP|NOO|LOO"
+
 # A tag and a date are all that a bypass log needs, so its headings alone say little.
 _BY_HEADINGS = [table for table in TABLES if table != "bypasses"]
 
@@ -158,6 +160,18 @@ class Look:
             column_fit.known_codes(rows[match.position], column_fit.CODED[table, column], codes)
             for match in self.columns(table).get(column, ())
         )
+
+    def lists_modes(self) -> bool:
+        """Whether, under any headings, one column has dates and another has modes, some of them grave."""
+        known = column_fit.Known(codes=Codes(self.configuration.settings.codes))
+
+        def holding(name: str) -> list[pl.Series]:
+            column = next(column for column in TABLES["failures"] if column.name == name)
+            every = self.rows().drop(ROW)
+            return [own for own in every if not column_fit.judge("failures", column, own, known).objection]
+
+        modes = (known.codes.column(column_fit.as_text(own), "mode") for own in holding("mode"))
+        return any(own.str.contains(_GRAVE_MODE).any() for own in modes) and bool(holding("date"))
 
 
 def _own_sheet(look: Look) -> Verdict | None:
@@ -351,6 +365,8 @@ def recognise(look: Look) -> Verdict:
     for rule in RULES:
         if verdict := rule(look):
             return verdict
+    if look.lists_modes():
+        return Verdict("failures", "unsure", "its headings are not known")
     hinted = tables_in_name(look.name)[0]
     table = max(_BY_HEADINGS, key=lambda one: (look.fit(one).complete, look.fit(one).columns, one in hinted))
     is_tabular = sum(len(line.cells) > 2 for line in look.head) > 2

@@ -14,8 +14,9 @@ from silwatch.assessment.results import Assessment
 from silwatch.errors import refuse
 from silwatch.journal.entries import Draft, Entry
 from silwatch.journal.store import LONGEST_NAME, frozen_text, read_entries
+from silwatch.plant.model import Plant
 from silwatch.review.period import operated_period
-from silwatch.review.recording import Signature, journal_of, record_for
+from silwatch.review.recording import Signature, files_digest, journal_of, record_for
 from silwatch.serialise import to_plain
 
 
@@ -60,6 +61,9 @@ def close_review(
         operated = frozen["operated"]["functions"]
         details: dict[str, Any] = {
             "as_of": assessment.as_of.isoformat(),
+            "start": to_plain(assessment.settings.start),
+            "inputs": files_digest(assessment.plant),
+            "du_records": len(frozen["du_failures"]),
             "since": frozen["operated"]["since"],
             "groups": len(assessment.groups),
             "red_groups": sum(group.status == "red" for group in assessment.groups),
@@ -74,6 +78,11 @@ def close_review(
         return [Draft(kind="review", subject=subject, details=details, document=document)]
 
     return record_for(assessment.plant, draft, signature, assessed=assessment.decisions.last_entry)[0]
+
+
+def is_outdated(entry: Entry, plant: Plant) -> bool:
+    """Whether this is a review that was closed on other files than the plant has now."""
+    return entry.kind == "review" and entry.details.get("inputs") not in (None, files_digest(plant))
 
 
 def reviews_in(entries: Sequence[Entry]) -> list[Entry]:

@@ -75,13 +75,25 @@ def chatter(plant, years, tag="V39"):
             plant.notify(tag, day(year, 7 * week), "ELU")
 
 
-def test_passed_tests_do_not_cover_lost_notifications_if_failures_never_show_in_them(plant):
+@pytest.mark.parametrize("result_of_one", ["pass", "fail"])
+def test_passed_tests_do_not_cover_lost_notifications(plant, result_of_one):
     chatter(plant, (0, 1, 2, 6, 7, 8, 9))
+    plant.test("V20", day(2), result=result_of_one)
     result = plant.assess()
     assert keys(result) == [f"silence:Failures table, {day(2, 350)} to {day(6)}"]
     assert result.groups[0].careful_rate == approx(2 / (HOURS - 40 * (3 * YEAR + 15 * 24)))
-    plant.test("V20", day(2), result="fail")
-    assert keys(plant.assess()) == []
+
+
+@pytest.mark.parametrize(
+    ("year", "gap", "days"), [(0, f"after {day(0, 350)}", 350), (9, f"before {day(9)}", 365)]
+)
+def test_one_year_of_notifications_does_not_stand_for_ten_years_of_passed_tests(plant, year, gap, days):
+    plant.failures = []
+    chatter(plant, [year])
+    result = plant.assess()
+    assert keys(result) == [f"silence:Failures table, {gap}"]
+    # Hauge eq. 12 and 13: the prior of a design rate of 2e-6 is one failure in 500,000 h.
+    assert result.groups[0].careful_rate == approx(1 / (500_000 + 40 * 24 * days))
 
 
 def test_one_groups_lost_notifications_cost_that_group_its_hours(plant):

@@ -88,6 +88,20 @@ def test_a_file_of_the_same_name_waits_for_a_choice(folder, client, choice, coun
     assert not (folder / ".silwatch-waiting").exists()
 
 
+def test_no_function_meets_its_target_while_a_dropped_file_waits(client):
+    def verdict():
+        return client.get("/api/v1/functions").json()["functions"][0]["verdict"]
+
+    functions = "function,subsystem,voting,tag,pfd_target\nTrip,Valve,1oo1,XV-1,0.1\n"
+    drop(client, PLANT | {"functions.csv": functions})
+    assert verdict() == "meets"
+    page = client.parsed(drop(client, {"failures.csv": NEXT_YEAR}))
+    assert verdict() == "unproven"
+    assert "A new failures.csv has been dropped, and is not read yet." in client.get("/").text
+    send(client, page, "clash", {"choice": "discard"})
+    assert verdict() == "meets"
+
+
 def test_reading_both_counts_a_notification_once_and_loses_no_file(folder, client):
     drop(client, PLANT)
     for extra, counted in (("N3,XV-3,2023-03-01,FTC\n", 2), ("N4,XV-4,2023-04-01,FTC\n", 3)):

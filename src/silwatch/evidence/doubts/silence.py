@@ -48,13 +48,14 @@ def silence(evidence: Evidence) -> Iterator[Doubt]:
         return
     whole = list(_in_plant(evidence, spells, pl.concat([plant.failures["date"], results["date"].unique()])))
     yield from (_doubt(evidence, gap) for gap in whole)
-    # A passed test vouches for its time only where failures show as failed tests.
-    vouching = results if _tests_show_failures(evidence) else results.clear()
-    if vouching.is_empty() and not results.is_empty():
-        for gap in _in_notifications(evidence, spells, plant.failures, vouching, _BY_FREQUENCY):
+    # Tests say nothing of the failures that showed between them, so the failures table is judged alone too.
+    if not results.is_empty():
+        for gap in _in_notifications(evidence, spells, plant.failures, results.clear(), _BY_FREQUENCY):
             if not gap.is_mostly_within(whole):
                 whole.append(gap)
                 yield _doubt(evidence, gap, table="Failures table")
+    # For one group, a passed test vouches for its time where failures show as failed tests.
+    vouching = results if _tests_show_failures(evidence) else results.clear()
     spans = spells.group_by("group").agg(pl.min("start"), pl.max("end"))
     for name in _with_long_gaps(plant.failures, spans):
         own, rows = (table.filter(pl.col("group") == name) for table in (spells, plant.failures))
@@ -188,7 +189,9 @@ def _doubt(evidence: Evidence, gap: _Gap, *, table: str | None = None, group: st
     elif gap.is_first:
         code, subject = "records_begin_late", f"Before {last}"
         message = f"Hours count from {first}, but the first {what} is from {last}."
-        remedy = "Add the earlier exports, or set --from to the day on which the records begin."
+        remedy = (
+            "Add the earlier exports, or give the first day that they cover, in the set-up or with --from."
+        )
     elif gap.is_last:
         code, subject = "records_end_early", f"After {first}"
         message = f"The last {what} is from {first}, but later hours count too."

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import polars as pl
 
 from silwatch.evidence.doubts.model import Doubt, Effect, Evidence, digest
+from silwatch.evidence.unreported import WINDOW_DAYS
 from silwatch.formats import counted
 from silwatch.plant.classification import Basis
 from silwatch.plant.failures import LABEL
@@ -25,7 +26,14 @@ _CAUSES = {
         "being on a tag that only resembles or extends one of the register",
         "Put each on the tag of the register, or add its tag to the equipment table.",
     ),
-    "Row filters": ("as a row filter leaves them out", "Widen the filter in silwatch.toml."),
+    "Row filters": (
+        "as a row filter leaves them out",
+        "Widen the filter, in the set-up or in silwatch.toml.",
+    ),
+    "Test remarks": (
+        "as only the remarks on a test tell of them",
+        "Mark each test as failed if the item failed as it was found, or write a notification.",
+    ),
     "Future dates": ("being dated after today", "Correct their dates."),
     "Failure modes": (
         "as their group's dangerous_modes lack their mode of FTF or FTI (fail to function)",
@@ -122,7 +130,22 @@ def _among_notifications(evidence: Evidence, tags: _Tags) -> Iterator[_Stray]:
 def _left_out_by_readers(evidence: Evidence, tags: _Tags) -> Iterator[_Stray]:
     for finding in evidence.plant.findings:
         is_filtered = finding.code == "failure_filtered"
+        is_remark = finding.code == "failure_in_remarks"
+        notified = _notified_days(evidence) if is_remark else {}
         for lost in finding.lost_failures:
+            if lost.day and any(abs((d - lost.day).days) <= WINDOW_DAYS for d in notified.get(lost.tag, ())):
+                continue
             subject = "Row filters" if is_filtered else "Similar tags" if lost.tag else "No tag"
+            subject = "Test remarks" if is_remark else subject
             groups = tags.groups(lost.tag, under_any_prefix=is_filtered) if lost.tag else evidence.groups
             yield _Stray(subject, lost.source, lost.day, tuple(groups))
+
+
+def _notified_days(evidence: Evidence) -> dict[str | None, list[date]]:
+    """By tag, the days of the notifications that are or may be DU, or have been decided on."""
+    rows = evidence.records.notifications.select("tag_id", "date", "class", "entry").drop_nulls(
+        ["tag_id", "date"]
+    )
+    rows = rows.filter(pl.col("class").is_in(["DU", "unclassified"]) | pl.col("entry").is_not_null())
+    rows = rows.with_columns(evidence.plant.equipment["tag"].gather(rows["tag_id"]))
+    return dict(rows.group_by("tag").agg("date").rows())

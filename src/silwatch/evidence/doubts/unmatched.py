@@ -39,6 +39,8 @@ def unmatched(evidence: Evidence) -> Iterator[Doubt]:
         "Failures table": on_failures or list(_unknown_tags(evidence)),
         "Tests table": [*_other_reading(plant, "tests"), *_no_test_counts(plant)],
         "Row filters": list(_filtered_out(plant)),
+        "Unread records": list(_unread(plant)),
+        "Closed review": list(_fewer_than_reviewed(evidence)),
     }
     for subject, signs in tables.items():
         if signs:
@@ -115,6 +117,30 @@ def _filtered_out(plant: Plant) -> Iterator[_Sign]:
             if finding.code == "filter_leaves_nothing":
                 remedy = "Correct the filters in silwatch.toml."
                 yield _Sign("A row filter leaves nothing of a table.", remedy, [finding.message])
+
+
+def _unread(plant: Plant) -> Iterator[_Sign]:
+    if told := [finding.unread for finding in plant.findings if finding.unread]:
+        remedy = "Have them read or leave them out, as the findings say."
+        yield _Sign(" ".join(told[:_MORE]), remedy, list(told))
+
+
+def _fewer_than_reviewed(evidence: Evidence) -> Iterator[_Sign]:
+    """The last closed review counted failures that are gone, as when an export replaced a longer one."""
+    earlier = [review for review in evidence.decisions.reviews if review.as_of <= evidence.as_of]
+    if not earlier or (review := earlier[-1]).du_records < _MORE or review.start != evidence.start:
+        return
+    is_accounted_for = (pl.col("class") == "DU") | (pl.col("entry") > review.entry)
+    rows = evidence.records.notifications.select("date", "class", "entry", "counted")
+    found = rows.filter("counted", is_accounted_for, pl.col("date") <= review.as_of).height
+    if found + _MORE <= review.du_records:
+        yield _Sign(
+            f"The review closed in journal entry {review.entry} counted {number(review.du_records)} DU "
+            f"failures up to {review.as_of}, and the records now hold {number(found)}.",
+            "Put back the exports that it was based on. If they were wrong, dismiss this doubt.",
+            [(review.entry, found)],
+            "fewer_than_reviewed",
+        )
 
 
 def _unknown_tags(evidence: Evidence) -> Iterator[_Sign]:

@@ -10,6 +10,7 @@ from silwatch.errors import InputError
 from silwatch.journal.entries import KINDS, Entry, decision_of, subject_of
 from silwatch.journal.export import to_csv
 from silwatch.review.approval import approve
+from silwatch.review.closing import is_outdated
 from silwatch.review.undoing import can_be_undone, undo
 from silwatch.web.links import address
 from silwatch.web.listing import frame_of, listing
@@ -96,6 +97,7 @@ def _entry_page(request: PageRequest, refusal: InputError | None = None) -> Resp
         "entry.html",
         refusal=refusal,
         entry=entry,
+        is_outdated=is_outdated(entry, request.state.reviewed.plant),
         undoable=can_be_undone(entry),
         batch=_undoable_with(request, entry),
     )

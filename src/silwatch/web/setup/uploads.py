@@ -19,12 +19,11 @@ from typing import BinaryIO, Literal
 from silwatch.errors import InputError, Problem
 from silwatch.readers import limits
 from silwatch.readers.containers import open_parts, read_bytes
-from silwatch.readers.folder import is_own_output
+from silwatch.readers.folder import WAITING_FOLDER, is_own_output, waiting_files
 from silwatch.readers.options import Format
 
 ENDINGS = ".xlsx .xlsm .xlsb .xls .ods .csv .tsv .txt .dat .xml .htm .html .mht .mhtml".split()  # noqa: SIM905
 REPLACED = "replaced"
-_WAITING = ".silwatch-waiting"  # readers pass over what begins with a full stop
 _LONGEST_NAME_BYTES = 200
 _DEVICE = re.compile(r"(?:con|prn|aux|nul|conin\$|conout\$|com[\d¹²³]|lpt[\d¹²³]) *(?:\..*)?", re.IGNORECASE)
 _OUR_OWN = re.compile(r"silwatch.*\.(?:db|toml)", re.IGNORECASE)
@@ -50,7 +49,7 @@ def receive(folder: Path, name: str, content: BinaryIO, form: Format) -> Outcome
         if old and (old.is_symlink() or not old.is_file()):
             raise InputError(Problem("A link or a folder has this name.", "Rename your file.", name))
         key = uuid.uuid4().hex[:12]
-        shelf = _own_folder(folder / _WAITING)
+        shelf = _own_folder(folder / WAITING_FOLDER)
         draft = _own_folder(shelf / f".{key}") / name
         try:
             with draft.open("xb") as stream:
@@ -92,11 +91,7 @@ def checked_name(name: str) -> str:
 
 def waiting(folder: Path) -> list[Waiting]:
     """The dropped files that wait for a choice, oldest first."""
-    shelf = folder / _WAITING
-    with contextlib.suppress(OSError):
-        files = [f for f in shelf.glob("[!.]*/*") if not any(p.is_symlink() for p in (f, f.parent, shelf))]
-        return [Waiting(f.parent.name, f) for f in sorted(files, key=lambda file: file.stat().st_mtime_ns)]
-    return []
+    return [Waiting(file.parent.name, file) for file in waiting_files(folder)]
 
 
 def namesake(folder: Path, new: Waiting) -> Path | None:
