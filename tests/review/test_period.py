@@ -69,7 +69,7 @@ def test_every_file_of_that_review_opens_with_the_miss(plant):
         for name in ("summary.html", "report.html")
     ]
     for first, second in openings:
-        assert first.startswith("As operated, 1 of 1 safety function missed")
+        assert first == "As operated, 1 of 1 safety function missed the PFD target (Blowdown)."
         assert second.startswith("At today's intervals: ")
     assert "Misses target" in list(book["As operated"].values)[-1]
 

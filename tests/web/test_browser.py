@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 from silwatch.journal.store import read_entries
 from silwatch.review.accounts import account_name
 from silwatch.web.links import NAVIGATION
+from tests.review.plants import rewrite
 
 pytestmark = pytest.mark.browser
 
@@ -83,3 +84,17 @@ def test_from_the_queue_through_classifying_and_adopting_to_a_closed_review(plan
     assert [(entry.kind, entry.name) for entry in entries] == [
         (kind, "Reviewer A") for kind in ("merge", "classify", "adopt", "review")
     ]
+
+
+def test_a_suggestion_is_taken_only_for_the_ticked_notifications_that_share_it(plant, serve, browser):
+    rewrite(plant / "failures.csv", "Still slow", "Paint damaged")
+    rewrite(plant / "failures.csv", "UNK,Slow", "UNK,Remained at 40 % on ESD")
+    _, url = serve(plant)
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.goto(url + "queue")
+        expect(page.locator("#detail h3")).to_have_text("N3")
+        page.keyboard.type("as")
+        expect(page.get_by_label("Tick N3")).to_be_checked()
+        expect(page.get_by_label("Tick N2")).not_to_be_checked()
+        expect(page.locator("[name=decision][value=safe]")).to_be_checked()

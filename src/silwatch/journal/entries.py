@@ -283,7 +283,6 @@ def _review(entry: Entry) -> ClosedReview:
     return ClosedReview(
         entry=entry.number,
         as_of=date.fromisoformat(details["as_of"]),
-        start=date.fromisoformat(details["start"]) if details.get("start") else None,
         du_records=int(details.get("du_records", 0)),
     )
 

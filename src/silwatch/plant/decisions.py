@@ -111,12 +111,11 @@ class Credit:
 class ClosedReview:
     """A review whose period ended on `as_of`, where the next one's begins.
 
-    It listed `du_records` DU failures from `start` on; 0 if its entry does not say.
+    It listed `du_records` DU failures; 0 if its entry does not say.
     """
 
     entry: int
     as_of: date
-    start: date | None = None
     du_records: int = 0
 
 

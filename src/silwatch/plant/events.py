@@ -67,7 +67,7 @@ def _failures_in_remarks(
     rows = rows.filter(pl.col("failed").ne_missing(True), pl.col("reason").is_null()).drop_nulls("tag_id")
     own = register.equipment.select("tag", "group")[rows["tag_id"]]
     rows = rows.with_columns(own["tag"], said=failure_in_words(rows["text"], own["group"], groups))
-    rows, label = rows.drop_nulls("said"), words("tag", "date", "said")
+    rows, label = rows.drop_nulls("said"), words("tag", "date", pl.col("text").str.head(200))
     message = "Tests that are not marked as failed, though their remarks tell of a failure: {count}. "
     message += "Mark each as failed if the item failed as it was found."
     return listing(

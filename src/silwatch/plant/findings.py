@@ -29,12 +29,24 @@ class LostFailure(NamedTuple):
     day: date | None
 
 
+class Unread(NamedTuple):
+    """Records that are there and could hold failures, but are not read.
+
+    `ignoring` has the settings that leave them out, and `digest` changes with them if `sentence` does not.
+    `sheet` is the sheet that they are a column of.
+    """
+
+    sentence: str
+    ignoring: str | None = None
+    digest: str = ""
+    sheet: str | None = None
+
+
 @dataclass(frozen=True)
 class Finding:
     """`message` gives cause and remedy; `rows` lists every row concerned.
 
-    `settings` holds ready-made lines for `silwatch.toml` when a setting would resolve it. `unread` is a
-    sentence on records that are there and could hold failures, but are not read.
+    `settings` holds ready-made lines for `silwatch.toml` when a setting would resolve it.
     """
 
     severity: Severity
@@ -45,6 +57,6 @@ class Finding:
     rows: tuple[SourceRow, ...] = ()
     settings: str | None = None
     lost_failures: tuple[LostFailure, ...] = field(default=(), metadata=INTERNAL, repr=False)
-    unread: str | None = field(default=None, metadata=INTERNAL, repr=False)
+    unread: Unread | None = field(default=None, metadata=INTERNAL, repr=False)
 
     __repr__ = short_repr

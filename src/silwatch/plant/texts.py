@@ -19,10 +19,15 @@ _PHRASES = {
     "FTO": rf"{_DID_NOT}(?:open|lift)|{_STAYED}(?:closed|shut)|öffnet nicht|åpner ikke",
     "FTS": rf"{_DID_NOT}start",
     "STP": rf"{_DID_NOT}stop",
-    _ANY_GROUP: rf"{_DID_NOT}trip|löst nicht aus",
+    _ANY_GROUP: rf"{_DID_NOT}trip|löst nicht aus|"
+    r"failed (?:at |on )?(?:the )?(?:first|1st|initial) (?:attempt|try|test)|failed as found",
 }
-# Long texts quote procedures: "If the valve does not close, call the control room."
-_CONDITION = r"(?i)\b(?:if|should|whether|wenn|falls|hvis)\b[^.,;\n]*"
+# These tell of no failure: a procedure that a text quotes, a denial, and the design of a valve.
+_NO_EVENT = (
+    r"(?i)\b(?:if|should|whether|verify|ensure|check(?:ed)? for|wenn|falls|hvis)\b[^.,;\n]*|"
+    r"\b(?:no|not|never|without)(?: (?:sign|evidence) of)? (?:fail\w* to|stuck) \w+|"
+    r"\bfail to (?:close|open) (?:valve|type|action|position|design|actuator)"
+)
 
 
 def failure_in_words(texts: pl.Series, names: pl.Series, groups: Mapping[str, Group]) -> pl.Series:
@@ -31,7 +36,7 @@ def failure_in_words(texts: pl.Series, names: pl.Series, groups: Mapping[str, Gr
     places = texts.str.contains(f"(?i){'|'.join(_PHRASES.values())}").arg_true()
     if places.is_empty():
         return found
-    rows = pl.DataFrame({"text": texts[places].str.replace_all(_CONDITION, ""), "group": names[places]})
+    rows = pl.DataFrame({"text": texts[places].str.replace_all(_NO_EVENT, ""), "group": names[places]})
 
     def words(mode: str) -> pl.Expr:
         own = [name for name, group in groups.items() if mode in (_ANY_GROUP, *group.dangerous_modes)]

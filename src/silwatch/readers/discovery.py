@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from silwatch.errors import Faults, InputError, Problem, suggestion
-from silwatch.plant.findings import Finding, Severity
+from silwatch.plant.findings import Finding, Severity, Unread
 from silwatch.plant.model import InputFile
 from silwatch.readers import folder
 from silwatch.readers.containers import ZIP, open_parts, read_bytes
@@ -22,6 +22,7 @@ from silwatch.readers.options import SETTINGS_FILE, toml_line
 from silwatch.readers.recognition import Look, Verdict, recognise
 from silwatch.readers.settings import Configuration, is_named_by
 from silwatch.readers.sheet import Part, shown
+from silwatch.readers.unread import may_hide_failures
 from silwatch.readers.vocabulary import is_set_aside, tables_in_name
 
 _ESSENTIAL = ("groups", "equipment", "failures")
@@ -89,7 +90,7 @@ class Discovery(Faults):
         for path in () if self._is_alone else folder.waiting_files(self._path):
             unread = f"A new {folder.file_in(path.parent, path).label} has been dropped, and is not read yet."
             remedy = "On the dashboard's page of files, say whether it adds to the old one or replaces it."
-            self.findings.append(Finding("red", "file_waiting", f"{unread} {remedy}", unread=unread))
+            self.findings.append(Finding("red", "file_waiting", f"{unread} {remedy}", unread=Unread(unread)))
         return self._sources
 
     def _labels(self, table: str) -> list[str]:
@@ -348,17 +349,11 @@ class Discovery(Faults):
         is_sure = is_sure and not source.part.hidden
         settings = f"[files]\n{line}" if is_sure and (code != "aside" or table not in _REVISED) else None
         message = f"{label} looks like {_a_table(table)}, but is not read: {clause}. {remedy}"
-        is_loss = code in ("settings", "lacking", "unsure") and _holds_bad_news(source)
-        unread = f"{label} looks like {_a_table(table)}, but is not read." if is_loss else None
+        unread, read = None, [one.look for one in self._sources if one.table == table]
+        if may_hide_failures(source.look, table, source.verdict, code, read):
+            sentence = f"{label} looks like {_a_table(table)}, but is not read."
+            unread = Unread(sentence, ignoring=other, digest=self._inputs[source.file.label][0].result())
         self.findings.append(Finding("warning", "file_not_read", message, settings=settings, unread=unread))
-
-
-def _holds_bad_news(source: Source) -> bool:
-    """Whether a sheet clearly has rows that would make a verdict worse."""
-    is_sure = source.verdict is not None and source.verdict.certainty == "sure"
-    if source.table == "failures":
-        return is_sure or source.look.lists_modes()
-    return is_sure and source.table in ("bypasses", "demands")
 
 
 def _a_table(table: str) -> str:

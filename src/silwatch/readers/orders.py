@@ -27,7 +27,8 @@ _NOT_TEST_DATES = (
 _BASIC_START = re.compile("bas(?:ic)?start(?:date)?|eckstart(?:termin)?|gstrp")
 _REMARKS = re.compile(
     "(?:completion|closing|closeout|technician|test)?(?:remarks?|comments?|notes?)|longtext|longdescription|"
-    "langtext|bemerkung(?:en)?|kommentare?|confirmationtext|rueckmeldetext|merknad(?:er)?"
+    "langtext|bemerkung(?:en)?|kommentare?|confirmationtext|rueckmeldetext|merknad(?:er)?|"
+    "actions?taken|observations?|findings"
 )
 _AS_FOUND = re.compile("(?:result)?asfound(?:result|condition|status)?|vorgefunden|istzustand")
 _SAMPLE = 500

@@ -20,6 +20,7 @@ from silwatch.plant.schema import TABLES
 from silwatch.readers import bypass_headings, column_fit, headings
 from silwatch.readers.headings import Fit, Line, Match
 from silwatch.readers.options import toml_line
+from silwatch.readers.results import failing_codes
 from silwatch.readers.settings import Configuration
 from silwatch.readers.sheet import HEAD_ROWS, ROW, Part, Sheet
 from silwatch.readers.vocabulary import (
@@ -161,17 +162,30 @@ class Look:
             for match in self.columns(table).get(column, ())
         )
 
+    def _holding(self, name: str) -> list[pl.Series]:
+        """The columns whose first values would suit the failures table's column `name`."""
+        known = column_fit.Known(codes=Codes(self.configuration.settings.codes))
+        column = next(column for column in TABLES["failures"] if column.name == name)
+        every = self.rows().drop(ROW)
+        return [own for own in every if not column_fit.judge("failures", column, own, known).objection]
+
     def lists_modes(self) -> bool:
         """Whether, under any headings, one column has dates and another has modes, some of them grave."""
-        known = column_fit.Known(codes=Codes(self.configuration.settings.codes))
+        codes = Codes(self.configuration.settings.codes)
+        modes = (codes.column(column_fit.as_text(own), "mode") for own in self._holding("mode"))
+        return any(own.str.contains(_GRAVE_MODE).any() for own in modes) and bool(self._holding("date"))
 
-        def holding(name: str) -> list[pl.Series]:
-            column = next(column for column in TABLES["failures"] if column.name == name)
-            every = self.rows().drop(ROW)
-            return [own for own in every if not column_fit.judge("failures", column, own, known).objection]
-
-        modes = (known.codes.column(column_fit.as_text(own), "mode") for own in holding("mode"))
-        return any(own.str.contains(_GRAVE_MODE).any() for own in modes) and bool(holding("date"))
+    def lists_failed_tests(self) -> bool:
+        """Whether it has tags and dates, and a column other than a status that says "failed" or the like."""
+        if not (self._holding("date") and self._holding("tag")):
+            return False
+        codes, rows = Codes(self.configuration.settings.codes), self.rows(whole=True)
+        heading = self.heading or max(self.head, key=lambda line: len(line.cells))
+        return any(
+            failing_codes(name, rows.filter(pl.col(ROW) > heading.row)[at], codes, is_only_result=False)
+            for at, name in headings.names(heading).items()
+            if not key(name).endswith("status")
+        )
 
 
 def _own_sheet(look: Look) -> Verdict | None:
@@ -372,6 +386,8 @@ def recognise(look: Look) -> Verdict:
     is_tabular = sum(len(line.cells) > 2 for line in look.head) > 2
     if look.fit(table).complete or look.fit(table).columns > 2 or (table in hinted and is_tabular):
         return Verdict(table, "unsure", "its headings leave doubt")
+    if look.lists_failed_tests():
+        return Verdict("tests", "unsure", "its headings are not known")
     return Verdict(None, "other", "not a plant's table" if look.head else "empty")
 
 

@@ -29,14 +29,6 @@ _FALSE_FRIENDS = re.compile(r"failure(?:code|class|impact)|auswirkung|userstatus
 _REMOVAL = re.compile("remov|decom|retire|scrap|dismantl|ausbau|stillleg|^end|end$|until|validto")
 _NOT_YET = re.compile("plan|sched|target|due|next|^bas|^req|^eck")
 _WRITTEN = re.compile("creat|enter|report|angelegt|chang")
-_JUDGEMENT = re.compile(
-    "accept(?!edby|ancecri)|valuation|outcome|verdict|judge?ment|satisf|passfail|okn?ok|success|"
-    "bewertung|beurteilung|befund|ergebnis|resultat"
-)
-_BAD_RESULT = (
-    r"(?i)^(?:reject(?:ed)?|unsat\w*|not (?:accept|satisf)\w*|unaccept\w*|defective|faulty|bad|no.?go)$"
-)
-_MOST_RESULTS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,8 +49,8 @@ class Advice:
     guesses: Mapping[str, str]
     offers: Mapping[str, Sequence[str]]
     better: Sequence[BetterColumn]
-    hides_results: bool  # whether the guess for a test's result has anything but passes
     tags: pl.Series | None  # the column that is, or ought to be, read as the tags
+    on_results: Mapping[str, Finding] = dataclasses.field(default_factory=dict)  # by the spare heading
 
     def _absent(self) -> list[Column]:
         return [column for column in TABLES[self.table] if column.name not in self.used]
@@ -94,6 +86,7 @@ class Advice:
     def findings(self) -> list[Finding]:
         """A column that goes unread can make a result look better than it is."""
         findings: list[Finding] = []
+        on_results = dict(self.on_results)
         for one in self.better:
             what = {"tag": "a tag of the register", "group": "a group"}[one.column]
             if one.table == "equipment" and one.column == "tag":
@@ -116,15 +109,12 @@ class Advice:
                     f"'{guess}' in {self.label} may be the {column.name} column, but is not read as that. "
                     f"If it is, rename it or map it in {SETTINGS_FILE}; if not, list it there under ignore."
                 )
-                is_loss = column.name == "result" and self.hides_results
-                unread = (
-                    f"'{guess}' in {self.label} may hold the results, but is not read." if is_loss else None
-                )
                 lines = self._block(column.name)
+                unread = same.unread if (same := on_results.pop(guess, None)) else None
                 findings.append(
                     Finding("warning", "column_not_placed", message, settings=lines, unread=unread)
                 )
-        return findings
+        return [*findings, *on_results.values()]
 
     def settings(self, *, with_optional: bool = False) -> str | None:
         """The lines on offer, and ones to complete where a column that matters is still open."""
@@ -198,22 +188,8 @@ def advise(layout: Layout, known: Known) -> Advice:
         guesses=guesses,
         offers={column: [name] for column, name in guesses.items() if column not in unoffered},
         better=better,
-        hides_results="result" in guesses and _may_fail(cells[places["result"]], known),
         tags=as_text(cells[places["tag"]]) if table == "equipment" and "tag" in places else None,
     )
-
-
-def _may_fail(results: pl.Series, known: Known) -> bool:
-    """Of a site's own codes, one alone on every row can only mean a pass."""
-    meanings = [known.codes.meaning("result", cell) for cell in as_text(results).drop_nulls().unique()[:100]]
-    return "fail" in meanings or (None in meanings and len(meanings) > 1)
-
-
-def _tells_results(name: str, sample: pl.Series) -> bool:
-    """Whether a column of a few codes gives a judgement, by its heading or by its words."""
-    codes = as_text(sample).drop_nulls().unique()
-    is_judgement = _JUDGEMENT.search(key(name)) or codes.str.contains(_BAD_RESULT).any()
-    return bool(is_judgement) and 0 < len(codes) <= _MOST_RESULTS
 
 
 def _spread(cells: pl.DataFrame) -> pl.DataFrame:
@@ -235,8 +211,6 @@ def _counted_rows(layout: Layout, column: Column, places: Mapping[str, str], kno
 
 def _score(table: str, column: Column, name: str, sample: pl.Series, known: Known) -> float:
     alike = likeness(name, table, column.name)
-    if (table, column.name) == ("tests", "result") and _tells_results(name, sample):
-        alike = max(alike, _ALIKE)
     if _FALSE_FRIENDS.fullmatch(key(name)) and column.name not in ("tag", "group"):
         return alike if column.required and column.kind == "text" else 0.0
     if column.kind == "date" and column.name != "out_of_service":

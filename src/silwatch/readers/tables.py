@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -20,6 +20,7 @@ from silwatch.readers.headings import Line, Match
 from silwatch.readers.moments import Moments
 from silwatch.readers.options import SETTINGS_FILE, toml_line
 from silwatch.readers.quantities import UNIT_EXAMPLES, readings
+from silwatch.readers.results import unread_results
 from silwatch.readers.settings import Configuration
 from silwatch.readers.sheet import ROW, Sheet, column_letters, shown
 from silwatch.readers.values import Field, Values
@@ -127,6 +128,11 @@ class _Reader:
             spare=spare,
         )
         advice = suggestions.advise(layout, known)
+        if self.table == "tests":
+            found = unread_results(
+                layout.label, spare, self.cells, series.get("result"), self.codes, self.options
+            )
+            advice = replace(advice, on_results=dict(found))
         lacks_date = self.table == "tests" and "date" not in {*self.matches, *self.options.columns}
         undated = (
             orders.only_planned_dates(spare.values(), self.sheet.label, self.heading.row)

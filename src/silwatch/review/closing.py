@@ -61,7 +61,6 @@ def close_review(
         operated = frozen["operated"]["functions"]
         details: dict[str, Any] = {
             "as_of": assessment.as_of.isoformat(),
-            "start": to_plain(assessment.settings.start),
             "inputs": files_digest(assessment.plant),
             "du_records": len(frozen["du_failures"]),
             "since": frozen["operated"]["since"],

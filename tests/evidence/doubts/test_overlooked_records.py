@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from silwatch.plant.decisions import ClosedReview, Decisions
-from tests.assessment.careful.plants import AS_OF, HOURS, NEW, Valves, day, keys, verdicts
+from tests.assessment.careful.plants import AS_OF, HOURS, Valves, day, keys, verdicts
 
 UNREAD = ["unmatched:Unread records"]
 
@@ -43,6 +43,8 @@ def test_a_harmless_mode_does_not_outrank_its_text(plant, column, mode, text):
         {"mode": "FTO", "description": "Did not open after the reset"},
         {"mode": "SER", "description": "Cover not closed; no shutdown needed"},
         {"mode": "SER", "long_text": "Paint it. If the valve does not close call the control room."},
+        {"mode": "SER", "description": "No failure to close observed; checked for stuck open"},
+        {"mode": "SER", "description": "Paint on a fail to close valve"},
         {"mode": "STD", "description": "Junction box lid did not close", "class": "safe"},
     ],
 )
@@ -76,6 +78,8 @@ def with_results_under(plant, heading, good, bad):
         ("Outcome code", "1", "2"),
         ("Col 7", "Sat", "Unsat"),
         ("Col 7", "pass", "fail"),
+        ("Closed on demand?", "Y", "N"),
+        ("Failed", "no", "X"),
     ],
 )
 def test_results_that_are_not_read_leave_every_function_unproven(plant, heading, good, bad):
@@ -95,11 +99,44 @@ def test_results_that_are_not_read_leave_every_function_unproven(plant, heading,
 
 @pytest.mark.parametrize(
     ("heading", "good", "bad"),
-    [("Valuation", "A", "A"), ("Shift", "Day", "Night"), ("Accepted by", "AB", "CD")],
+    [
+        ("Valuation", "A", "A"),
+        ("Shift", "Day", "Night"),
+        ("Valuation type", "C1", "C2"),
+        ("Accepted by", "AB", "CD"),
+    ],
 )
 def test_a_column_that_can_hide_no_failure_is_no_doubt(plant, heading, good, bad):
     with_results_under(plant, heading, good, bad)
     assert keys(plant.assess()) == []
+
+
+def test_a_first_attempt_beside_the_result_is_doubted_anew_as_more_fail(plant):
+    for row in plant.tests:
+        row["First attempt"] = "Pass"
+    plant.test("V20", day(2), result="fail")
+    plant.tests[-1]["First attempt"] = "Fail"
+    assert keys(plant.assess()) == []
+    plant.tests[0]["First attempt"] = "Fail"
+    result = plant.assess()
+    assert (keys(result), verdicts(plant.assess(dismissed=result.doubts))) == (UNREAD, ["meets"] * 2)
+    plant.tests[1]["First attempt"] = "Fail"
+    assert verdicts(plant.assess(dismissed=result.doubts)) == ["unproven"] * 2
+
+
+@pytest.mark.parametrize(("heading", "doubts"), [("Acceptance", UNREAD), ("Approval status", [])])
+def test_a_list_of_failed_tests_under_strange_headings_is_not_passed_over(plant, heading, doubts):
+    rows = "".join(f"V{n},{day(n)},Rejected\n" for n in range(1, 6))
+    (plant.folder / "Contractor.csv").write_text(f"Item,Done,{heading}\n{rows}")
+    assert keys(plant.assess()) == doubts
+
+
+def test_an_old_list_is_a_copy_only_if_its_failures_are_read_elsewhere(plant):
+    old = plant.folder / "failures old.csv"
+    old.write_text(f"id,tag,date,mode\nN0,V20,{day(2)},FTC\n")
+    assert keys(plant.assess()) == []
+    old.write_text(f"id,tag,date,mode\nN0,V20,{day(2)},FTC\nA7,V33,{day(1)},FTC\n")
+    assert keys(plant.assess()) == UNREAD
 
 
 @pytest.mark.parametrize(("code", "doubts"), [("FTC", UNREAD), ("Air", [])])
@@ -112,13 +149,13 @@ def test_a_list_of_failures_under_strange_headings_is_not_passed_over(plant, cod
 
 
 def test_failures_that_a_closed_review_counted_do_not_vanish(plant):
-    def doubts(counted, start=None, **more):
-        review = ClosedReview(entry=1, as_of=day(9), start=start, du_records=counted)
+    def doubts(counted, **more):
+        review = ClosedReview(entry=1, as_of=day(9), du_records=counted)
         return keys(plant.assess(decisions=Decisions(reviews=(review,)), **more))
 
     assert doubts(2 + 3) == ["unmatched:Closed review"]
     assert doubts(2 + 2) == []
-    assert doubts(2 + 3, start=NEW) == []  # that review counted from another day
+    assert doubts(2 + 2, start=day(3)) == ["unmatched:Closed review"]  # the failure of year 2 is left out
     assert doubts(2 + 3, as_of=day(8, 30)) == []
     for tag in ("V30", "V31", "V32"):  # later failures do not stand in for them
         plant.notify(tag, AS_OF)

@@ -1,4 +1,5 @@
 import io
+import tomllib
 
 import pytest
 
@@ -100,6 +101,23 @@ def test_no_function_meets_its_target_while_a_dropped_file_waits(client):
     assert "A new failures.csv has been dropped, and is not read yet." in client.get("/").text
     send(client, page, "clash", {"choice": "discard"})
     assert verdict() == "meets"
+
+
+def test_records_that_are_not_read_can_be_left_out_with_a_button(folder, client):
+    tests = "tag,date,Acceptance\nXV-1,2021-01-01,Accepted\nXV-2,2021-01-01,Rejected\n"
+    legacy = "Ref,Item,Raised,Code\n1,XV-1,2020-05-01,FTC\n2,XV-2,2020-06-01,FTC\n"
+    drop(client, PLANT | {"tests.csv": tests, "Legacy.csv": legacy})
+    for left in (2, 1):
+        assert "Unread records" in client.get("/doubts").text
+        page = client.page("/setup")
+        assert len(links := page.xpath("//form[starts-with(@id, 'exclusion')]//a/@href")) == left
+        assert all(client.get(link).status_code == 200 for link in links)
+        send(client, page, "exclusion-1")
+    assert "Unread records" not in client.get("/doubts").text
+    assert tomllib.loads((folder / "silwatch.toml").read_text()) == {
+        "ignore": ["Legacy.csv"],
+        "columns": {"tests": {"ignore": ["Acceptance"]}},
+    }
 
 
 def test_reading_both_counts_a_notification_once_and_loses_no_file(folder, client):

@@ -121,14 +121,15 @@ def _filtered_out(plant: Plant) -> Iterator[_Sign]:
 
 def _unread(plant: Plant) -> Iterator[_Sign]:
     if told := [finding.unread for finding in plant.findings if finding.unread]:
-        remedy = "Have them read or leave them out, as the findings say."
-        yield _Sign(" ".join(told[:_MORE]), remedy, list(told))
+        remedy = "Have it read or leave it out, on the dashboard's page of files or as the findings say."
+        facts: list[object] = [(one.sentence, one.digest) for one in told]
+        yield _Sign(" ".join(one.sentence for one in told[:_MORE]), remedy, facts)
 
 
 def _fewer_than_reviewed(evidence: Evidence) -> Iterator[_Sign]:
-    """The last closed review counted failures that are gone, as when an export replaced a longer one."""
+    """The last closed review counted failures that are gone: by a shorter export, or a later first day."""
     earlier = [review for review in evidence.decisions.reviews if review.as_of <= evidence.as_of]
-    if not earlier or (review := earlier[-1]).du_records < _MORE or review.start != evidence.start:
+    if not earlier or (review := earlier[-1]).du_records < _MORE:
         return
     is_accounted_for = (pl.col("class") == "DU") | (pl.col("entry") > review.entry)
     rows = evidence.records.notifications.select("date", "class", "entry", "counted")
@@ -136,8 +137,8 @@ def _fewer_than_reviewed(evidence: Evidence) -> Iterator[_Sign]:
     if found + _MORE <= review.du_records:
         yield _Sign(
             f"The review closed in journal entry {review.entry} counted {number(review.du_records)} DU "
-            f"failures up to {review.as_of}, and the records now hold {number(found)}.",
-            "Put back the exports that it was based on. If they were wrong, dismiss this doubt.",
+            f"failures up to {review.as_of}, and only {number(found)} count now.",
+            "Go back to its exports and its first day, or dismiss this doubt with the reason for the change.",
             [(review.entry, found)],
             "fewer_than_reviewed",
         )

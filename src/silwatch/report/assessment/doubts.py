@@ -35,7 +35,7 @@ _KINDS = {
     "channel_down": ("Channel down", "By the records, {tags} cannot act"),
     "bypassed": ("Bypassed", "Bypasses in the last 12 months took protection from {functions}"),
     "unmatched_bypass": ("Check tags", "The bypass log names {tags} that the plant's tables do not have"),
-    "unmatched": ("Check tags", None),
+    "unmatched": ("Check files", None),
     "failed_demand": ("Failed demand", "No DU failure explains a failure on demand of {functions}"),
     "low_demand": ("Demand mode", "A PFH target hides a PFD target that is missed by {functions}"),
     "high_demand": ("High demand", "PFD is not the measure above one demand a year, as with {functions}"),

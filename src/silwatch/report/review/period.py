@@ -80,7 +80,9 @@ def _headline(functions: Sequence[Any]) -> Label:
     missed, unproven = found.count("misses"), found.count("unproven")
     total = counted(len(found) - found.count("no_target"), "safety function")
     target = verdicts.target_in_words(functions)
-    words = f"As operated, {number(missed) if missed else 'none'} of {total} missed the {target}."
+    words = f"As operated, {number(missed) if missed else 'none'} of {total} missed the {target}"
+    names = [function.function for function, own in zip(functions, found, strict=True) if own == "misses"]
+    words += f" ({some_of(names, 3)})." if names else "."
     if unproven:
         words += f" For {counted(unproven, 'other' if missed else 'function')}, the records leave that open."
     return Label("red" if missed else "amber" if unproven else "grey", words)

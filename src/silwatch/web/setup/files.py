@@ -33,7 +33,7 @@ class Offer:
 
     @property
     def key(self) -> str:
-        return field_key(self.finding.settings or "")
+        return field_key(repr(self.changes))
 
 
 def offers(findings: Iterable[Finding]) -> list[Offer]:
@@ -44,6 +44,15 @@ def offers(findings: Iterable[Finding]) -> list[Offer]:
         if is_pressing and finding.settings and (changes := changes_in(finding.settings)):
             found[finding.settings] = Offer(finding, changes, _action(*list(changes.items())[-1]))
     return list(found.values())
+
+
+def exclusions(findings: Iterable[Finding]) -> list[Offer]:
+    """The unread records that keep every function unproven, each with the settings that leave it out."""
+    return [
+        Offer(finding, changes_in(finding.unread.ignoring), "Leave it out")
+        for finding in findings
+        if finding.unread and finding.unread.ignoring
+    ]
 
 
 def _action(path: tuple[str, ...], value: Any) -> str:

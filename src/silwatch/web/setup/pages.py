@@ -159,10 +159,12 @@ def _files_page(setup: Setup, refusal: InputError | None = None) -> Response:
         refusal=refusal,
         clash=clash,
         offers=offers,
+        exclusions=files.exclusions(setup.findings),
         warnings=[
             finding
             for finding in survey.findings
             if finding.severity != "info"
+            and not finding.unread
             and (finding in survey.folder_findings or finding.code in _ON_FILTERS)
             and all(finding != offer.finding for offer in offers)
         ],
@@ -224,7 +226,10 @@ def change_settings(setup: CurrentSetup) -> Response:
     folder, form = setup.survey.folder, setup.form
     try:
         if "offer" in form:
-            offers = {offer.key: offer.changes for offer in files.offers(setup.findings)}
+            offers = {
+                offer.key: offer.changes
+                for offer in [*files.offers(setup.findings), *files.exclusions(setup.findings)]
+            }
             setup.save(lambda: offers.get(form["offer"], {}))
         elif setup.survey.has_settings:
             setup.save(lambda: _plant_changes(setup))

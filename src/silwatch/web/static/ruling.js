@@ -56,7 +56,10 @@ const commands = { ...(rows.length ? listCommands : {}), s: () => document.query
 
 document.addEventListener("click", (event) => {
   const suggested = event.target.dataset.suggested;
-  if (suggested) choose([...form.elements.decision].find((radio) => radio.value === suggested));
+  if (!suggested) return;
+  // A suggestion is taken only for the ticked notifications that have it too.
+  for (const row of rows) box(row).checked &&= row.dataset.suggests === suggested;
+  choose([...form.elements.decision].find((radio) => radio.value === suggested));
 });
 
 document.addEventListener("keydown", (event) => {
