@@ -143,8 +143,9 @@ def test_settings_that_decisions_rest_on_are_not_put_away(folder, client, run):
     assert (folder / "silwatch.toml").exists()
 
 
-def test_a_shared_dashboard_gives_no_way_round_approval(folder, dashboard):
-    lay(folder, 'approval = "on"', failures=FAILURES)
+@pytest.mark.parametrize("approval", ["on", "verified"])
+def test_a_shared_dashboard_gives_no_way_round_approval(folder, dashboard, approval):
+    lay(folder, f'approval = "{approval}"', failures=FAILURES)
     before, client = contents(folder), dashboard(folder, Access(shared=True))
     answers = [
         send(client, client.page("/setup/design"), "design", SAVE | {"Test interval of Valves": "3y"}),

@@ -107,7 +107,7 @@ class Setup:
     def writing(self) -> Iterator[None]:
         """One change at a time. Visitors from other computers get no way round a second person's approval."""
         access, survey = self.request.access, self.survey
-        needs_approval = survey.configuration.settings.approval == "on" or not survey.has_settings
+        needs_approval = survey.configuration.settings.approval != "off" or not survey.has_settings
         if needs_approval and (access.shared or access.proxy):
             cause = "A shared dashboard changes no file of a plant whose settings may ask for approval."
             raise refuse(cause, "Ask someone who may write in the plant's folder.")
