@@ -89,7 +89,7 @@ class Discovery(Faults):
         self._by_content()
         for path in () if self._is_alone else folder.waiting_files(self._path):
             unread = f"A new {folder.file_in(path.parent, path).label} has been dropped, and is not read yet."
-            remedy = "On the dashboard's page of files, say whether it adds to the old one or replaces it."
+            remedy = "Under 'Files and design values', say whether it adds to the old one or replaces it."
             self.findings.append(Finding("red", "file_waiting", f"{unread} {remedy}", unread=Unread(unread)))
         return self._sources
 

@@ -121,7 +121,7 @@ def _filtered_out(plant: Plant) -> Iterator[_Sign]:
 
 def _unread(plant: Plant) -> Iterator[_Sign]:
     if told := [finding.unread for finding in plant.findings if finding.unread]:
-        remedy = "Have it read or leave it out, on the dashboard's page of files or as the findings say."
+        remedy = "Have it read or leave it out, under 'Files and design values' or as the findings say."
         facts: list[object] = [(one.sentence, one.digest) for one in told]
         yield _Sign(" ".join(one.sentence for one in told[:_MORE]), remedy, facts)
 
