@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import polars as pl
 from scipy import special
 
+from silwatch.evidence.doubts.model import by_group
 from silwatch.evidence.exposure import IS_COUNTED_DU
 from silwatch.evidence.records import Records
 from silwatch.evidence.unreported import WINDOW_DAYS
@@ -38,7 +39,7 @@ def _empty_table(plant: Plant, records: Records) -> Iterator[Finding]:
 
 def _repeats(failures: pl.DataFrame) -> Iterator[Finding]:
     repeated = failures.filter(pl.col("tag_id").is_duplicated()).sort("tag_id", maintain_order=True)
-    for (group,), rows in repeated.partition_by("group", as_dict=True).items():
+    for group, rows in by_group(repeated):
         message = (
             f"{group}: tags with more than one DU failure: {some_of(rows['tag'])}. Look for a cause that "
         )
@@ -49,7 +50,7 @@ def _repeats(failures: pl.DataFrame) -> Iterator[Finding]:
 def _clusters(failures: pl.DataFrame, exposure: pl.DataFrame) -> Iterator[Finding]:
     """The window with most failed tags in each group, if steady failures would seldom fill one so."""
     spans = dict(exposure.group_by("group").agg((pl.max("end") - pl.min("start")).dt.total_days()).rows())
-    for (group,), rows in failures.partition_by("group", as_dict=True).items():
+    for group, rows in by_group(failures):
         days, tags = rows["date"].to_physical().to_list(), rows["tag_id"].to_list()
         ends = [bisect.bisect_right(days, day + WINDOW_DAYS) for day in days]
         sizes = [len(set(tags[first:end])) for first, end in enumerate(ends)]

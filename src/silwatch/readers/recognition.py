@@ -179,10 +179,11 @@ class Look:
         """Whether it has tags and dates, and a column other than a status that says "failed" or the like."""
         if not (self._holding("date") and self._holding("tag")):
             return False
-        codes, rows = Codes(self.configuration.settings.codes), self.rows(whole=True)
         heading = self.heading or max(self.head, key=lambda line: len(line.cells))
+        rows = self.rows(whole=True).filter(pl.col(ROW) > heading.row)
+        codes = Codes(self.configuration.settings.codes)
         return any(
-            failing_codes(name, rows.filter(pl.col(ROW) > heading.row)[at], codes, is_only_result=False)
+            failing_codes(name, rows[at], codes, is_only_result=False)
             for at, name in headings.names(heading).items()
             if not key(name).endswith("status")
         )

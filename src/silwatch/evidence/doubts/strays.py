@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from silwatch.evidence.unreported import WINDOW_DAYS
 from silwatch.formats import counted
 from silwatch.plant.classification import Basis
 from silwatch.plant.failures import LABEL
-from silwatch.plant.findings import SourceRow
+from silwatch.plant.findings import LostFailure, SourceRow
 from silwatch.plant.register import tag_key
 from silwatch.plant.rows import MOST_ROWS_OF_A_FINDING
 
@@ -129,16 +129,22 @@ def _among_notifications(evidence: Evidence, tags: _Tags) -> Iterator[_Stray]:
 
 def _left_out_by_readers(evidence: Evidence, tags: _Tags) -> Iterator[_Stray]:
     for finding in evidence.plant.findings:
+        if finding.code == "failure_in_remarks":
+            yield from _in_remarks(evidence, finding.lost_failures, tags)
+            continue
         is_filtered = finding.code == "failure_filtered"
-        is_remark = finding.code == "failure_in_remarks"
-        notified = _notified_days(evidence) if is_remark else {}
         for lost in finding.lost_failures:
-            if lost.day and any(abs((d - lost.day).days) <= WINDOW_DAYS for d in notified.get(lost.tag, ())):
-                continue
             subject = "Row filters" if is_filtered else "Similar tags" if lost.tag else "No tag"
-            subject = "Test remarks" if is_remark else subject
             groups = tags.groups(lost.tag, under_any_prefix=is_filtered) if lost.tag else evidence.groups
             yield _Stray(subject, lost.source, lost.day, tuple(groups))
+
+
+def _in_remarks(evidence: Evidence, tests: Sequence[LostFailure], tags: _Tags) -> Iterator[_Stray]:
+    """The failures in tests' remarks that no notification stands for."""
+    notified = _notified_days(evidence)
+    for source, tag, day in tests:
+        if not (day and any(abs((other - day).days) <= WINDOW_DAYS for other in notified.get(tag, ()))):
+            yield _Stray("Test remarks", source, day, tags.groups(tag or ""))
 
 
 def _notified_days(evidence: Evidence) -> dict[str | None, list[date]]:

@@ -127,11 +127,8 @@ def _blocks(pfd: Floats) -> Floats:
 
 
 def _standard_errors(by_block: Floats) -> list[float]:
-    """In plain Python, which is quicker than NumPy for so few numbers."""
-    rows = by_block.tolist()
-    return [
-        math.dist(row, [sum(row) / _BLOCKS] * _BLOCKS) / math.sqrt(_BLOCKS * (_BLOCKS - 1)) for row in rows
-    ]
+    errors: list[float] = (by_block.std(axis=1, ddof=1) / math.sqrt(_BLOCKS)).tolist()
+    return errors
 
 
 def _histogram(ordered: Floats) -> tuple[tuple[float, float, float], ...]:
