@@ -47,6 +47,17 @@ def test_an_export_that_lacks_a_closed_reviews_failures_is_doubted_but_a_ruling_
     assert "unmatched:Closed review" in doubts()
 
 
+def test_neither_other_rulings_nor_a_new_review_make_up_for_lost_failures(plant):
+    failures = plant / "failures.csv"
+    before = failures.read_text()
+    failures.write_text(before + "".join(f"M{n},V{n},2022-0{n}-01,FTO,Stuck\n" for n in (5, 6, 7)))
+    close(plant, "Review 2023")
+    failures.write_text(before)
+    rule(casework_of(plant), ProposedRuling(notifications=["N2", "N3", "N4"], decision="safe"), SIGNED)
+    close(plant, "Review 2023, again")
+    assert "unmatched:Closed review" in [doubt.key for doubt in casework_of(plant).assess().doubts]
+
+
 def test_what_is_frozen_is_what_the_signer_saw(plant):
     seen = casework_of(plant).assess()
     rule(casework_of(plant), ProposedRuling(notifications=["N2"], decision="DU"), SIGNED)

@@ -28,6 +28,7 @@ _NO_EVENT = (
     r"\b(?:no|not|never|without)(?: (?:sign|evidence) of)? (?:fail\w* to|stuck) \w+|"
     r"\bfail to (?:close|open) (?:valve|type|action|position|design|actuator)"
 )
+_NEW_CLAUSE = r"(?i)\b(?:but|however|aber|men)\b| [-–] |[:!?]"
 
 
 def failure_in_words(texts: pl.Series, names: pl.Series, groups: Mapping[str, Group]) -> pl.Series:
@@ -36,7 +37,8 @@ def failure_in_words(texts: pl.Series, names: pl.Series, groups: Mapping[str, Gr
     places = texts.str.contains(f"(?i){'|'.join(_PHRASES.values())}").arg_true()
     if places.is_empty():
         return found
-    rows = pl.DataFrame({"text": texts[places].str.replace_all(_NO_EVENT, ""), "group": names[places]})
+    clauses = texts[places].str.replace_all(_NEW_CLAUSE, ",")
+    rows = pl.DataFrame({"text": clauses.str.replace_all(_NO_EVENT, ""), "group": names[places]})
 
     def words(mode: str) -> pl.Expr:
         own = [name for name, group in groups.items() if mode in (_ANY_GROUP, *group.dangerous_modes)]

@@ -194,9 +194,10 @@ class Discovery(Faults):
         if ".toml" in file.label.casefold():
             return
         if tables_in_name(file.name)[0] or re.search(r"\.(?:csv|xls\w?|ods|mhtml?)$", file.label.lower()):
-            message = f"{file.label} is not read, and may hold records. {cause}"
+            sentence, lines = f"{file.label} is not read, and may hold records.", self._ignoring(file.label)
+            unread = None if is_set_aside(file.name) else Unread(sentence)
             self.findings.append(
-                Finding("warning", "file_not_read", message, settings=self._ignoring(file.label))
+                Finding("warning", "file_not_read", f"{sentence} {cause}", settings=lines, unread=unread)
             )
 
     def _ignoring(self, label: str) -> str:

@@ -36,7 +36,8 @@ _NO = re.compile(r"(?i)no?|nein?|false|falsch")
 def failing_codes(heading: str, cells: pl.Series, codes: Codes, *, is_only_result: bool = True) -> list[str]:
     """The values of a column of a few codes that may mean a failed test.
 
-    Where no other column gives the result, a heading that judges makes all codes but the commonest suspect.
+    Where no other column gives the result, a heading that judges makes every unknown code suspect. Only if
+    neither a known code nor mostly empty cells stand for a pass is the commonest taken for one.
     """
     if cells.head(_SAMPLE).n_unique() > 2 * _MOST_CODES:
         return []
@@ -50,8 +51,11 @@ def failing_codes(heading: str, cells: pl.Series, codes: Codes, *, is_only_resul
         return [code for code in found if not _NO.fullmatch(code) and code != "0"]
     if _ASKS_IF_IT_ACTED.fullmatch(key(heading)):
         return [code for code in found if _NO.fullmatch(code)]
-    is_judgement = is_only_result and _JUDGES.fullmatch(key(heading))
-    return [code for code in found[1:] if not codes.meaning("result", code)] if is_judgement else []
+    if not (is_only_result and _JUDGES.fullmatch(key(heading))):
+        return []
+    unknown = [code for code in found if not codes.meaning("result", code)]
+    has_passes = len(unknown) < len(found) or 2 * as_text(cells).is_in(found).sum() < len(cells)
+    return unknown if has_passes else unknown[1:]
 
 
 def unread_results(

@@ -25,6 +25,8 @@ def plant(tmp_path):
         ("FTO", "Stuck open; stem seized"),
         ("SER", "Wouldn’t fully shut"),
         ("ELU", "Failed to trip"),
+        ("STD", "Valve should have closed but did not close"),
+        ("STD", "Verify trip: stuck open"),
         ("STD", "Ventil schließt nicht"),
     ],
 )
@@ -109,6 +111,18 @@ def test_results_that_are_not_read_leave_every_function_unproven(plant, heading,
 def test_a_column_that_can_hide_no_failure_is_no_doubt(plant, heading, good, bad):
     with_results_under(plant, heading, good, bad)
     assert keys(plant.assess()) == []
+
+
+@pytest.mark.parametrize(("usual", "rare"), [("", "Mangel"), ("-", "Mangel"), ("Mangel", "OK")])
+def test_the_commonest_code_is_no_pass_beside_empty_cells_or_a_known_pass(plant, usual, rare):
+    with_results_under(plant, "Befund", usual, rare)
+    assert keys(plant.assess()) == UNREAD
+
+
+@pytest.mark.parametrize(("name", "doubts"), [("Unit 2 export.xlsx", UNREAD), ("Unit 2 backup.xlsx", [])])
+def test_a_workbook_that_cannot_be_opened_is_not_taken_to_hold_nothing(plant, name, doubts):
+    (plant.folder / name).write_bytes(b"PK\x03\x04 cut short")
+    assert keys(plant.assess()) == doubts
 
 
 def test_a_first_attempt_beside_the_result_is_doubted_anew_as_more_fail(plant):

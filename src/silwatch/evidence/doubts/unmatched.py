@@ -127,21 +127,22 @@ def _unread(plant: Plant) -> Iterator[_Sign]:
 
 
 def _fewer_than_reviewed(evidence: Evidence) -> Iterator[_Sign]:
-    """The last closed review counted failures that are gone: by a shorter export, or a later first day."""
-    earlier = [review for review in evidence.decisions.reviews if review.as_of <= evidence.as_of]
-    if not earlier or (review := earlier[-1]).du_records < _MORE:
-        return
-    is_accounted_for = (pl.col("class") == "DU") | (pl.col("entry") > review.entry)
-    rows = evidence.records.notifications.select("date", "class", "entry", "counted")
-    found = rows.filter("counted", is_accounted_for, pl.col("date") <= review.as_of).height
-    if found + _MORE <= review.du_records:
-        yield _Sign(
-            f"The review closed in journal entry {review.entry} counted {number(review.du_records)} DU "
-            f"failures up to {review.as_of}, and only {number(found)} count now.",
-            "Go back to its exports and its first day, or dismiss this doubt with the reason for the change.",
-            [(review.entry, found)],
-            "fewer_than_reviewed",
-        )
+    """Closed reviews, the latest first, that counted failures which a shorter export or period has lost."""
+    rows = evidence.records.notifications.select("date", "class", "file_class", "entry", "counted")
+    for review in reversed(evidence.decisions.reviews):
+        if review.as_of > evidence.as_of or review.du_records < _MORE:
+            continue
+        is_overruled = (pl.col("file_class") == "DU") & (pl.col("entry") > review.entry)
+        is_accounted_for = (pl.col("class") == "DU") | is_overruled
+        found = rows.filter("counted", is_accounted_for, pl.col("date") <= review.as_of).height
+        if found + _MORE <= review.du_records:
+            yield _Sign(
+                f"The review closed in journal entry {review.entry} counted {number(review.du_records)} DU "
+                f"failures up to {review.as_of}, and only {number(found)} count now.",
+                "Go back to its exports and its first day, or dismiss this doubt with your reason.",
+                [(review.entry, found)],
+                "fewer_than_reviewed",
+            )
 
 
 def _unknown_tags(evidence: Evidence) -> Iterator[_Sign]:
